@@ -1,0 +1,2 @@
+def on_start() -> None:
+    """Prepare a worker that is about to take jobs."""
