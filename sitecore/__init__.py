@@ -1,0 +1,1 @@
+"""The Django project: settings, the command line, the launcher and the apps."""

@@ -1,0 +1,1 @@
+"""The models that the team shares, each a series of immutable versions."""

@@ -1,0 +1,110 @@
+"""Putting models, and new versions of them, into the catalogue."""
+
+import json
+
+from django.db import transaction
+from simulators.files import decode
+
+import simulators
+from sitecore.accounts.models import User
+from sitecore.catalogue.models import CatalogueModel, ModelVersion, Objective, ParameterRange
+
+
+class EditConflictError(Exception):
+    """Someone else published a version while this one was being written."""
+
+    def __init__(self, latest: ModelVersion) -> None:
+        super().__init__(
+            f"{latest.author or 'Someone'} has saved version {latest.number} meanwhile."
+        )
+        self.latest = latest
+
+
+def publish(
+    text: str, author: User | None, *, source: str | None = None, example: str = ""
+) -> CatalogueModel:
+    """Add a model to the catalogue. Raises ModelError, which names `source`, if it is faulty."""
+    model = simulators.parse_model(text, source)
+    with transaction.atomic():
+        entry = CatalogueModel.objects.create(example=example)
+        _add_version(entry, 1, model, text, author)
+    return entry
+
+
+def revise(
+    entry: CatalogueModel,
+    text: str,
+    author: User | None,
+    *,
+    based_on: int,
+    source: str | None = None,
+) -> ModelVersion:
+    """Make `text` the entry's current version; unchanged text adds none.
+
+    `based_on` is the number of the version that the author started from.
+    """
+    model = simulators.parse_model(text, source)
+    with transaction.atomic():
+        latest = CatalogueModel.objects.select_for_update().get(pk=entry.pk).current
+        if text == latest.text:
+            return latest
+        if latest.number != based_on:
+            raise EditConflictError(latest)
+        return _add_version(entry, latest.number + 1, model, text, author)
+
+
+def load_examples() -> None:
+    """Add the bundled examples, and bring those that nobody has edited up to this release."""
+    for path in simulators.example_paths():
+        text = decode(path.read_bytes())
+        entry = CatalogueModel.objects.filter(example=path.name).first()
+        if entry is None:
+            publish(text, None, source=path.name, example=path.name)
+        elif entry.current.author is None and entry.current.text != text:
+            revise(entry, text, None, based_on=entry.current.number, source=path.name)
+
+
+def _add_version(
+    entry: CatalogueModel, number: int, model: "simulators.Model", text: str, author: User | None
+) -> ModelVersion:
+    version = ModelVersion.objects.create(
+        entry=entry,
+        number=number,
+        text=text,
+        document_json=json.dumps(model.document),
+        fingerprint=model.fingerprint,
+        author=author,
+    )
+    ParameterRange.objects.bulk_create(
+        ParameterRange(
+            version=version,
+            name=parameter.name,
+            label=parameter.label,
+            unit=parameter.unit or "",
+            minimum=parameter.min,
+            maximum=parameter.max,
+            step=parameter.step,
+            choices=list(parameter.choices or ()),
+            scale=parameter.scale,
+        )
+        for parameter in model.parameters.values()
+        if parameter.tunable
+    )
+    Objective.objects.bulk_create(
+        Objective(
+            version=version,
+            name=objective.name,
+            label=objective.label or objective.name,
+            unit=objective.unit or "",
+            sense=objective.sense,
+            formula=objective.formula.text,
+        )
+        for objective in model.objectives.values()
+    )
+    entry.name = model.name or "Untitled model"
+    entry.description = model.description
+    entry.kind = model.kind
+    entry.tags = list(model.tags)
+    entry.latest = version
+    entry.save()
+    return version

@@ -1,0 +1,137 @@
+"""Django settings. A site is configured by the environment variables in docs/running.md."""
+
+import os
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import dj_database_url
+import django_stubs_ext
+
+from sitecore.datadir import DataDirectory
+
+django_stubs_ext.monkeypatch()  # Lets annotations such as ModelForm[User] run.
+
+
+def _listed(variable: str) -> list[str]:
+    return os.environ.get(variable, "").replace(",", " ").split()
+
+
+_package = Path(__file__).resolve().parent
+# A wheel carries the pages inside this package; a checkout has them beside it.
+_pages = _package if (_package / "templates").is_dir() else _package.parent
+_data = DataDirectory.from_environment()
+
+DEBUG = False
+SECRET_KEY = os.environ.get("NETUNE_SECRET_KEY") or _data.secret_key()
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_listed("NETUNE_ALLOWED_HOSTS")]
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "servestatic",
+    "sitecore.accounts",
+    "sitecore.catalogue",
+    "sitecore.studies",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "servestatic.middleware.ServeStaticMiddleware",
+    "sitecore.middleware.ContentSecurityPolicyMiddleware",
+    "sitecore.middleware.RequestSizeMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+ROOT_URLCONF = "sitecore.urls"
+ASGI_APPLICATION = "sitecore.asgi.application"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_pages / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+FORM_RENDERER = "sitecore.forms.BootstrapRenderer"
+
+# Served from where they lie and revalidated on every use: nothing to collect, nothing stale.
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_pages / "static"]
+SERVESTATIC_USE_FINDERS = True
+SERVESTATIC_MAX_AGE = 0
+
+DATABASES: dict[str, Any] = {
+    "default": dj_database_url.parse(url)
+    if (url := os.environ.get("DATABASE_URL"))
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": _data.database}
+}
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    # Several processes write at once: each takes the lock up front and waits its turn.
+    DATABASES["default"]["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 30,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
+    }
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+REDIS_URL = os.environ.get("REDIS_URL") or f"unix://{quote(str(_data.redis_socket))}"
+# A worker takes from these queues in this order.
+RQ_QUEUES = {
+    name: {"URL": REDIS_URL, "SERIALIZER": "rq.serializers.JSONSerializer"}
+    for name in ("evaluations", "studies")
+}
+CHANNEL_LAYERS: dict[str, Any] = {
+    "default": {
+        # The core layer drops messages when a reader is slow; this one does not.
+        "BACKEND": "channels_redis.pubsub.RedisPubSubChannelLayer",
+        "CONFIG": {"hosts": [REDIS_URL]},
+    }
+}
+
+AUTH_USER_MODEL = "accounts.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = "accounts:sign_in"
+LOGIN_REDIRECT_URL = "catalogue:list"
+LOGOUT_REDIRECT_URL = "accounts:sign_in"
+# Cookies ignore ports, so Django's usual names would clash with other sites on the same host.
+SESSION_COOKIE_NAME = "netune_session"
+CSRF_COOKIE_NAME = "netune_csrf"
+
+DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20
+
+LANGUAGE_CODE = "en"
+TIME_ZONE = os.environ.get("NETUNE_TIME_ZONE", "UTC")
+USE_I18N = False
+USE_TZ = True
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {
+        "handlers": ["stderr"],
+        "level": os.environ.get("NETUNE_LOG_LEVEL", "WARNING").upper(),
+    },
+    "loggers": {"django.request": {"level": "ERROR"}},
+}
