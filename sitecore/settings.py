@@ -124,14 +124,12 @@ TIME_ZONE = os.environ.get("NETUNE_TIME_ZONE", "UTC")
 USE_I18N = False
 USE_TZ = True
 
+LOG_LEVEL = os.environ.get("NETUNE_LOG_LEVEL", "WARNING").upper()
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {
-        "handlers": ["stderr"],
-        "level": os.environ.get("NETUNE_LOG_LEVEL", "WARNING").upper(),
-    },
+    "root": {"handlers": ["stderr"], "level": LOG_LEVEL},
     "loggers": {"django.request": {"level": "ERROR"}},
 }

@@ -1,0 +1,33 @@
+# Needs only Python 3.11 or later. Pass flags on with ARGS: make run ARGS="--port 8080"
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCES := pyproject.toml package-lock.json hatch_build.py
+NETUNE_DATA_DIR ?= $(CURDIR)/data
+export NETUNE_DATA_DIR
+
+.PHONY: run test lint bench
+
+run: .venv/.has-site
+	@exec $(BIN)/netune serve $(ARGS)
+
+test: .venv/.has-dev
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: .venv/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: .venv/.has-bench
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Netune needs Python 3.11 or later. Name one with: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+# A stamp for each set of packages: the site alone, or with the extra of that name.
+.venv/.has-site .venv/.has-dev .venv/.has-bench: .venv/.has-%: $(SOURCES) | $(BIN)/pip
+	@echo "Installing into .venv, which can take a few minutes."
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.$(filter-out [site],[$*])'
+	@touch .venv/.has-site $@

@@ -1,0 +1,70 @@
+"""The commands that need the site. Each imports Django only when it is run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sitecore.launcher.errors import LaunchError
+
+DataDir = Annotated[
+    Path | None,
+    typer.Option(
+        help="The folder that holds the site's data.",
+        show_default="$NETUNE_DATA_DIR, or ~/.local/share/netune",
+    ),
+]
+
+
+def serve(
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. 0.0.0.0 opens the site to the network.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    workers: Annotated[
+        int | None,
+        typer.Option(
+            min=0, max=1024, help="Processes that run studies.", show_default="one a core"
+        ),
+    ] = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Start the web site and its workers."""
+    from sitecore.launcher.serve import serve as serve_site
+
+    with _explained():
+        serve_site(host, port, workers, data_dir)
+
+
+def worker(data_dir: DataDir = None) -> None:
+    """Add one worker to a running site."""
+    from sitecore.launcher.worker import work
+
+    with _explained():
+        work(data_dir, announce=True)
+
+
+def manage(
+    arguments: Annotated[
+        list[str] | None, typer.Argument(help="A Django command and its arguments.")
+    ] = None,
+) -> None:
+    """Run one of Django's own commands, such as changepassword."""
+    from django.core.management import execute_from_command_line
+
+    from sitecore.launcher.environment import choose_site
+
+    with _explained():
+        choose_site(None)
+    execute_from_command_line(["netune manage", *(arguments or [])])
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except LaunchError as error:
+        typer.echo(error, err=True)
+        raise typer.Exit(2) from None

@@ -1,0 +1,123 @@
+"""`netune serve`: prepare the data, then run the message server, the workers and the web server."""
+
+import fcntl
+import os
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from django.core.management import call_command
+from django.db import DatabaseError, connections
+
+from sitecore.datadir import DataDirectory
+from sitecore.launcher import address
+from sitecore.launcher.environment import choose_site, redis_fault, set_up_django
+from sitecore.launcher.errors import LaunchError
+from sitecore.launcher.processes import Supervisor, interrupt_on_signals, python_module, watch
+from sitecore.launcher.redis_server import redis_command
+
+
+def serve(host: str, port: int, workers: int | None, data_dir: Path | None) -> None:
+    """Run a site until it is interrupted."""
+    interrupt_on_signals()
+    workers = _cores() if workers is None else workers
+    data = choose_site(data_dir)
+    # Left in reverse order, so the message server outlasts all that talk to it.
+    with (
+        suppress(KeyboardInterrupt),
+        _sole_use_of(data),
+        address.listen(host, port) as listener,
+        Supervisor() as services,
+        Supervisor() as site,
+    ):
+        _say(f"Starting Netune, with its data in {data.path}")
+        _allow_hosts(listener)
+        set_up_django()
+        set_up_path = _prepare_database()
+        _start_redis(services, data)
+        descriptor = listener.fileno()
+        web = site.start(
+            "web server", python_module("sitecore.launcher.web", str(descriptor)), [descriptor]
+        )
+        _start_workers(site, workers)
+        web.wait_until_ready()
+        _announce(address.url(listener), workers, set_up_path)
+        watch(services, site)
+
+
+def _say(message: str) -> None:
+    print(message, flush=True)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _sole_use_of(data: DataDirectory) -> Iterator[None]:
+    with data.lock.open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise LaunchError(
+                f"Another Netune is already serving {data.path}. "
+                "End it, or choose another folder with --data-dir."
+            ) from None
+        yield
+
+
+def _allow_hosts(listener: socket.socket) -> None:
+    """A site opened to the network answers to any name, unless it is given its names."""
+    own = address.public_host(listener)
+    given = os.environ.get("NETUNE_ALLOWED_HOSTS") or ("" if address.is_loopback(listener) else "*")
+    os.environ["NETUNE_ALLOWED_HOSTS"] = f"{given},{own}"
+
+
+def _prepare_database() -> str | None:
+    """Returns the path that creates the administrator, if there is none yet."""
+    # These import models, which Django allows only once it is set up.
+    from sitecore.accounts import setup_link
+    from sitecore.catalogue.publishing import load_examples
+
+    try:
+        call_command("migrate", interactive=False, verbosity=0)
+        load_examples()
+        return setup_link.new_path() if setup_link.is_needed() else None
+    except DatabaseError as error:
+        raise LaunchError(f"Cannot use the database: {error}") from None
+    finally:
+        connections.close_all()
+
+
+def _start_redis(services: Supervisor, data: DataDirectory) -> None:
+    if os.environ.get("REDIS_URL"):
+        if fault := redis_fault():
+            raise LaunchError(f"Cannot reach the server in REDIS_URL: {fault}")
+        return
+    server = services.start("message server", redis_command(data.redis_socket))
+    while redis_fault():
+        if not server.is_alive:
+            log = data.redis_socket.with_suffix(".log")
+            raise LaunchError(f"The message server could not start. See {log}.")
+        time.sleep(0.02)
+
+
+def _start_workers(site: Supervisor, count: int) -> None:
+    if count == 0:
+        return
+    _say("Preparing the simulator. The first start compiles it, which can take a minute.")
+    command = python_module("sitecore.launcher.worker")
+    # The first worker fills the cache of compiled kernels, which the others then only read.
+    site.start("worker", command).wait_until_ready()
+    for worker in [site.start("worker", command) for _ in range(count - 1)]:
+        worker.wait_until_ready()
+
+
+def _announce(url: str, workers: int, set_up_path: str | None) -> None:
+    lines = [f"Netune is running at {url}/ with {workers} worker{'' if workers == 1 else 's'}."]
+    if set_up_path:
+        lines += ["Create the administrator with this link, which works once:", ""]
+        lines += [f"    {url}{set_up_path}", ""]
+    _say("\n".join(["", *lines, "Press Ctrl-C to stop."]))

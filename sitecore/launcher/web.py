@@ -1,0 +1,27 @@
+"""The web server's process. Its argument is the listening socket that the launcher holds."""
+
+import socket
+import sys
+
+import uvicorn
+from django.urls import get_resolver
+
+from sitecore.asgi import application
+from sitecore.launcher.processes import report_ready
+
+
+def serve_on(listener: socket.socket) -> None:
+    config = uvicorn.Config(
+        application,
+        lifespan="off",
+        log_config=None,
+        server_header=False,
+        timeout_graceful_shutdown=2,
+    )
+    get_resolver().check()  # Imports every view now, not while the first visitor waits.
+    report_ready()
+    uvicorn.Server(config).run([listener])
+
+
+if __name__ == "__main__":
+    serve_on(socket.socket(fileno=int(sys.argv[1])))

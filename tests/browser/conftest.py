@@ -1,0 +1,100 @@
+"""Chromium on the real site. A console error or a request to another site fails the test."""
+
+import os
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.site_process import PASSWORD, Site
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+NO_BROWSER = "Browser tests need Chromium on PATH: `apt-get install chromium` gets it on Debian."
+
+expect.set_options(timeout=15_000)
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    if path := next(filter(None, map(shutil.which, BROWSERS)), None):
+        return path
+    if os.environ.get("CI"):
+        pytest.fail(NO_BROWSER)
+    pytest.skip(NO_BROWSER)
+
+
+@pytest.fixture(scope="session")
+def site(chromium, tmp_path_factory):
+    """A shared site with two workers, the examples, and the people of `site_process.ROLES`."""
+    site = Site(tmp_path_factory.mktemp("site")).start()
+    try:
+        yield site.add_people()
+    finally:
+        site.stop()
+
+
+@pytest.fixture
+def start_site(tmp_path_factory):
+    """`start_site(workers=1)` is a site of the test's own, with nobody on it yet."""
+    sites = []
+
+    def start(**options):
+        sites.append(Site(tmp_path_factory.mktemp("site"), **options).start())
+        return sites[-1]
+
+    yield start
+    for site in sites:
+        site.stop()
+
+
+@pytest.fixture
+def browser(chromium):
+    # One a test: while Playwright's event loop runs, Django refuses to use its database.
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def browser_faults():
+    """What went wrong in the test's pages. A test that provokes a fault takes it out again."""
+    faults = []
+    yield faults
+    assert faults == []
+
+
+@pytest.fixture
+def page_for(browser, browser_faults, request):
+    """`page_for("member")` is a window of its own, signed in; `page_for(None)` is a stranger's.
+
+    `on` names another site than the shared one; other options go to Playwright's `new_context`.
+    Addresses are relative to the site: `page.goto("/studies/")`.
+    """
+
+    def refuse(route):
+        browser_faults.append(f"A request left the site: {route.request.url}")
+        route.abort()
+
+    def note(message):
+        if message.type == "error":
+            browser_faults.append(f"{message.text} ({message.location['url']})")
+
+    def open_page(username, on=None, **options):
+        url = (on or request.getfixturevalue("site")).url
+        options.setdefault("viewport", {"width": 1440, "height": 900})
+        context = browser.new_context(base_url=url, **options)
+        context.route(re.compile(f"^(?!{re.escape(url)}/)https?:"), refuse)
+        context.on("console", note)
+        context.on("weberror", lambda fault: browser_faults.append(str(fault.error)))
+        page = context.new_page()
+        if username:
+            page.goto("/")
+            page.get_by_label("User name").fill(username)
+            page.get_by_label("Password").fill(PASSWORD)
+            page.get_by_role("button", name="Sign in").click()
+            page.wait_for_url("**/models/")
+        return page
+
+    return open_page
