@@ -1,0 +1,203 @@
+"""Answering a strategy's requests: the cache, the constraints, refinement and the budget.
+
+All that is decided here depends on the requests and on results, in the order of the requests.
+That is why a study does not depend on the order in which its results arrive.
+"""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+
+from optimizer.budget import Budget
+from optimizer.cache import Cache, Entry
+from optimizer.control import Halt
+from optimizer.dispatch import Dispatcher
+from optimizer.judging import Judge, Verdict
+from optimizer.records import Evaluation, Observer
+from optimizer.space import Point
+from optimizer.strategies.base import FAILED, Accuracy, Request, Score
+from optimizer.study import Study
+from optimizer.work import Outcome, Task, digest
+from simulators import Analysis, ModelError, Sample
+
+
+@dataclass
+class _Batch:
+    accuracies: dict[Entry, list[Analysis]] = field(default_factory=dict)
+    next_up: dict[Entry, range] = field(default_factory=dict)
+    """The replications that the unfinished entries need next."""
+    untold: set[Entry] = field(default_factory=set)
+    """Entries with results that the observer has not heard of."""
+    replications_left: int | None = None
+    shortfall: str | None = None
+    """The budget that did not cover all of it."""
+
+    def grant(self, wanted: range) -> range:
+        if self.replications_left is None:
+            return wanted
+        granted = wanted[: max(self.replications_left, 0)]
+        self.replications_left -= len(granted)
+        if len(granted) < len(wanted):
+            self.shortfall = self.shortfall or "replications"
+        return granted
+
+
+class Broker:
+    """Stands between a strategy and the model."""
+
+    def __init__(
+        self, study: Study, dispatcher: Dispatcher, budget: Budget, observer: Observer
+    ) -> None:
+        self.cache = Cache()
+        self.judge = Judge(study)
+        self._study = study
+        self._dispatcher = dispatcher
+        self._budget = budget
+        self._observer = observer
+        self._analyses = {Accuracy(): study.analysis}
+        self._batch = _Batch()
+
+    @property
+    def batch_done(self) -> float:
+        """The share of the batch in hand that is finished."""
+        batch = self._batch
+        return 1 - len(batch.next_up) / len(batch.accuracies) if batch.next_up else 0.0
+
+    def answer(self, requests: Sequence[Request], generation: int) -> list[Score]:
+        """Score the requests. If a budget ends first, do what it covers and raise ``Halt``."""
+        batch = self._batch = _Batch(replications_left=self._budget.replications_left())
+        self._admit(requests, generation)
+        try:
+            tasks = dict(batch.next_up)
+            while tasks:
+                self._run(tasks)
+                wanted = {e: batch.next_up[e] for e in batch.accuracies if e in batch.next_up}
+                granted = {entry: batch.grant(needed) for entry, needed in wanted.items()}
+                tasks = {
+                    entry: replications for entry, replications in granted.items() if replications
+                }
+        except Halt:
+            self._tell_the_rest()
+            raise
+        self._tell_the_rest()
+        if batch.shortfall:
+            raise Halt(batch.shortfall)
+        return [self.known_score(request) or FAILED for request in requests]
+
+    def known_score(self, request: Request) -> Score | None:
+        entry = self.cache.entries.get((request.point, request.stream))
+        if entry is None:
+            return self.cache.ruled_out.get(request.point)
+        return entry.score if entry.evaluation else None
+
+    def _admit(self, requests: Sequence[Request], generation: int) -> None:
+        """Plan each request's first replications, in order and as far as the budget goes."""
+        batch, cache = self._batch, self.cache
+        wishes: dict[tuple[Point, str], list[Analysis]] = {}
+        for request in requests:
+            if not self._ruled_out(request.point):
+                wishes.setdefault((request.point, request.stream), []).append(
+                    self._analysis(request.accuracy)
+                )
+        for (point, stream), accuracies in wishes.items():
+            entry = cache.entries.get((point, stream))
+            wanted = self._lacking(entry, accuracies)
+            if not wanted:
+                continue
+            if point not in cache.admitted and len(cache.admitted) == self._study.stop.evaluations:
+                batch.shortfall = batch.shortfall or "evaluations"
+                continue
+            granted = batch.grant(wanted)
+            # A rough estimate could win by luck, so a new point gets one only for want of any other.
+            rough = granted != wanted and point not in cache.admitted and cache.admitted
+            if granted and not rough:
+                entry = entry or cache.admit(point, stream, generation)
+                batch.accuracies[entry], batch.next_up[entry] = accuracies, granted
+
+    def _ruled_out(self, point: Point) -> bool:
+        cache = self.cache
+        is_new = point not in cache.admitted and point not in cache.ruled_out
+        if is_new and (verdict := self.judge.screen(point)):
+            cache.ruled_out[point] = verdict.score
+            cache.broken.update(verdict.broken)
+        return point in cache.ruled_out
+
+    def _analysis(self, accuracy: Accuracy) -> Analysis:
+        if accuracy not in self._analyses:
+            changes = {key: value for key, value in asdict(accuracy).items() if value is not None}
+            self._analyses[accuracy] = self._study.analysis.updated(changes)
+        return self._analyses[accuracy]
+
+    def _lacking(self, entry: Entry | None, accuracies: list[Analysis]) -> range:
+        if entry and entry.error is not None:
+            return range(0)
+        result = entry.result if entry else None
+        plan = self._study.evaluator.next_replications
+        return max((plan(result, a, self.judge.watched) or range(0) for a in accuracies), key=len)
+
+    def _run(self, replications: dict[Entry, range]) -> None:
+        study = self._study
+        entry_of = {
+            Task(study.fingerprint, study.space.parameters(e.point), self._seed(e), wanted): e
+            for e, wanted in replications.items()
+        }
+        self._dispatcher.run(
+            list(entry_of), lambda task, outcome: self._receive(entry_of[task], task, outcome)
+        )
+
+    def _seed(self, entry: Entry) -> int:
+        common = self._study.analysis.common_random_numbers
+        if common and not entry.stream:
+            return self._study.seed
+        return int(digest(self._study.seed, entry.stream, None if common else entry.point)[:15], 16)
+
+    def _receive(self, entry: Entry, task: Task, outcome: Outcome) -> None:
+        batch, budget = self._batch, self._budget
+        budget.replications += len(task.replications)
+        budget.cpu_seconds += outcome.cpu_seconds
+        entry.error = outcome.error
+        lacking = range(0)
+        if outcome.sample is not None:
+            sample = Sample.from_json(outcome.sample)
+            budget.events += sample.events
+            if entry.result:
+                sample = Sample.combine([entry.result.sample, sample])
+            try:
+                entry.result = self._study.evaluator.result(task.parameters, sample)
+                lacking = self._lacking(entry, batch.accuracies[entry])
+            except ModelError as error:
+                entry.error = str(error)
+        if lacking:
+            batch.next_up[entry] = lacking
+            batch.untold.add(entry)
+        else:
+            del batch.next_up[entry]
+            self._tell(entry)
+
+    def _tell_the_rest(self) -> None:
+        """Points that the budget left short of their accuracy count with what they have."""
+        for entry in sorted(self._batch.untold, key=lambda entry: entry.number):
+            self._tell(entry)
+        self._batch.next_up.clear()
+
+    def _tell(self, entry: Entry) -> None:
+        self._batch.untold.discard(entry)
+        result, verdict = entry.result, Verdict(FAILED)
+        if result and entry.error is None:
+            try:
+                verdict = self.judge.judge(result)
+            except ModelError as error:
+                entry.error = str(error)
+        evaluation = Evaluation(
+            number=entry.number,
+            generation=entry.generation,
+            parameters=self._study.space.parameters(entry.point),
+            objectives=verdict.objectives,
+            measures=result.measures if result else {},
+            replications=result.replications if result else 0,
+            broken=verdict.broken,
+            error=entry.error,
+            stream=entry.stream,
+        )
+        self.cache.record(entry, verdict.score, evaluation)
+        self._budget.evaluations = len(self.cache.evaluated)
+        self._observer.evaluated(evaluation)

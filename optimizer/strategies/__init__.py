@@ -1,0 +1,34 @@
+"""The search strategies. To add one, subclass ``Strategy`` in a module and list it here.
+
+``STRATEGIES[name]`` is a settings class with ``name``, ``label`` and ``summary``, and
+``settings.describe_settings`` lists its fields for a form or a page.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from optimizer.strategies.base import Strategy
+from optimizer.strategies.genetic import GeneticAlgorithm
+from optimizer.strategies.swarm import ParticleSwarm
+from simulators import ModelError
+from simulators.errors import suggest
+from simulators.schema import validate
+
+__all__ = ["DEFAULT_STRATEGY", "STRATEGIES", "Strategy", "build_strategy"]
+
+_ALL: tuple[type[Strategy], ...] = (
+    ParticleSwarm,
+    GeneticAlgorithm,
+)
+STRATEGIES = {strategy.name: strategy for strategy in _ALL}
+DEFAULT_STRATEGY = "pso"
+
+
+def build_strategy(table: Mapping[str, Any] | str, where: str = "strategy") -> Strategy:
+    """From a bare name, or from a table of ``name`` and settings."""
+    settings = {"name": table} if isinstance(table, str) else dict(table)
+    name = str(settings.pop("name", DEFAULT_STRATEGY))
+    if name not in STRATEGIES:
+        hint = suggest(name, STRATEGIES) or f" Choose one of: {', '.join(STRATEGIES)}."
+        raise ModelError(f'There is no strategy "{name}".{hint}', f"{where}.name")
+    return validate(STRATEGIES[name], settings, where)

@@ -1,0 +1,134 @@
+"""The interface between a search strategy and the engine.
+
+A strategy is a generator. It yields a list of requests, which is one generation, and is sent
+their scores in the same order. It may also yield a sentence for the event log. It does no I/O,
+reads no clock and draws only from ``context.random``, so it is a function of its seed and its
+scores, and can be resumed by replay. It need not end, count its budget or avoid asking twice.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Generator, Iterable
+from dataclasses import dataclass
+from typing import ClassVar, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.space import Point, Space
+from simulators.schema import Table
+
+_DRAWS_FOR_AN_ALLOWED_POINT = 100
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """Overrides of the study's analysis. The error is that of the objective."""
+
+    replications: int | None = None
+    confidence: float | None = None
+    relative_error: float | None = None
+
+
+@dataclass(frozen=True)
+class Request:
+    point: Point
+    accuracy: Accuracy = Accuracy()
+    """A point that is known less well than this gets only the replications it lacks."""
+    stream: str = ""
+    """Any other name gives fresh random numbers, shared by the requests that use that name."""
+
+
+@dataclass(frozen=True)
+class Score:
+    """How good a point is. Compare scores by ``rank``, unless ``usable`` holds for both."""
+
+    value: float
+    """Always to be minimised. Infinite if the point failed or was not simulated."""
+    standard_error: float = 0.0
+    violation: float = 0.0
+    """How far the point is from meeting the constraints."""
+    failed: bool = False
+
+    @property
+    def infeasible(self) -> bool:
+        return self.violation > 0
+
+    @property
+    def usable(self) -> bool:
+        return not (self.failed or self.infeasible)
+
+    @property
+    def rank(self) -> tuple[bool, bool, float, float]:
+        """Lower is better: feasible, then infeasible, then not allowed at all, then failed."""
+        return self.failed, math.isinf(self.value), self.violation, self.value
+
+
+FAILED = Score(math.inf, failed=True)
+
+T = TypeVar("T")
+Steps: TypeAlias = Generator[list[Request] | str, list[Score], T]
+"""A stretch of searching that returns a T. Run it with ``yield from``."""
+Positions: TypeAlias = NDArray[np.float64]
+"""Rows of coordinates in a space's unit cube."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a strategy is given. For an inner strategy, change it with ``dataclasses.replace``."""
+
+    space: Space
+    random: np.random.Generator
+    start: tuple[Point, ...] = ()
+    """Points to try first."""
+    accuracy: Accuracy = Accuracy()
+    evaluations: int | None = None
+    """The budget, if it is known in evaluations. A hint for planning: the engine enforces it."""
+    allowed: Callable[[Point], bool] = lambda point: True
+    """Whether a point meets the constraints on parameters. Asking is free."""
+
+    def requests(self, points: Iterable[Point]) -> list[Request]:
+        return [Request(point, self.accuracy) for point in points]
+
+    def scatter(self, count: int) -> Positions:
+        """Positions that cover every range evenly, and are allowed wherever chance finds such."""
+        strata = np.column_stack([self.random.permutation(count) for _ in self.space])
+        positions = (strata + self.random.random(strata.shape)) / count
+        for position in positions:
+            for _ in range(_DRAWS_FOR_AN_ALLOWED_POINT):
+                if self.allowed(self.space.point_at(position)):
+                    break
+                position[:] = self.random.random(len(position))
+        return positions
+
+    def first_points(self, count: int) -> list[Point]:
+        """All the start points, and scattered ones to make up this many."""
+        start = [point for point in self.start if point in self.space]
+        return start + [self.space.point_at(p) for p in self.scatter(max(count - len(start), 0))]
+
+
+class Strategy(Table):
+    """A search method. Its fields are its settings: its form, its file keys and its docs."""
+
+    name: ClassVar[str]
+    label: ClassVar[str]
+    summary: ClassVar[str]
+
+    @abstractmethod
+    def search(self, context: Context) -> Steps[None]: ...
+
+
+def for_generations(search: Steps[None], generations: int) -> Steps[dict[Point, Score]]:
+    """Run an inner search for a while, and return the scores that it saw."""
+    seen: dict[Point, Score] = {}
+    step = next(search, None)
+    while step is not None:
+        scores = yield step
+        if not isinstance(step, str):
+            seen.update(zip((request.point for request in step), scores, strict=True))
+            generations -= 1
+        try:
+            step = search.send(scores) if generations > 0 else None
+        except StopIteration:
+            step = None
+    return seen

@@ -1,0 +1,128 @@
+"""A study: a model, what to vary, what is good, how to search and when to stop."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from optimizer.goals import Constraint, Objective, build_constraints, build_objectives
+from optimizer.space import Point, Space
+from optimizer.stopping import Stop
+from optimizer.strategies import Strategy, build_strategy
+from optimizer.variables import build_space, start_point
+from simulators import Analysis, Evaluator, Model, ModelError, load_model
+from simulators.errors import located
+from simulators.files import read_document
+from simulators.schema import Table, Whole, validate
+
+Texts = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+
+
+class StudyFile(Table):
+    format: Literal[1] = 1
+    name: str = ""
+    description: str = ""
+    model: str | None = None
+    net: str | None = None
+    objective: Texts = Field(default_factory=list)
+    minimize: Texts = Field(default_factory=list)
+    maximize: Texts = Field(default_factory=list)
+    constraints: Texts = Field(default_factory=list)
+    seed: Whole = Field(1, ge=0, lt=2**63)
+    start: list[dict[str, Any]] = Field(default_factory=list)
+    variables: dict[str, Any] | None = None
+    analysis: dict[str, Any] = Field(default_factory=dict)
+    strategy: dict[str, Any] | str = Field(default_factory=dict)
+    stop: dict[str, Any] = Field(default_factory=dict)
+
+
+# Keys that no model has, so that a study file is told from a model file.
+_STUDY_KEYS = {"model", "objective", "minimize", "maximize", "variables", "strategy", "stop"}
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A checked study. Build one with ``from_document`` or ``load_study``."""
+
+    document: Mapping[str, Any]
+    """The document as given. With the model, it is all that is needed to build this again."""
+    model: Model
+    analysis: Analysis
+    space: Space
+    objectives: tuple[Objective, ...]
+    constraints: tuple[Constraint, ...]
+    strategy: Strategy
+    stop: Stop
+    """The limits in force: the document's, and a default budget if it sets none."""
+    seed: int
+    start: tuple[Point, ...]
+
+    @classmethod
+    def from_document(cls, document: Mapping[str, Any], model: Model) -> "Study":
+        """Check a study document against its model, without simulating.
+
+        Every key is optional, and ``model`` is not followed. A fault raises ``ModelError``, whose
+        ``where`` is the key's path, such as ``variables.interval`` or ``stop.evaluations``.
+        """
+        file = validate(StudyFile, document)
+        space = build_space(model, file.variables)
+        with located("analysis"):
+            analysis = model.analysis.updated(file.analysis)
+        with located("start"):
+            start = tuple(start_point(model, space, given) for given in file.start)
+        return cls(
+            document=document,
+            model=model,
+            analysis=analysis,
+            space=space,
+            objectives=build_objectives(model, file.objective, file.minimize, file.maximize),
+            constraints=build_constraints(model, file.constraints),
+            strategy=build_strategy(file.strategy),
+            stop=validate(Stop, file.stop, "stop").bounded(space),
+            seed=file.seed,
+            start=start,
+        )
+
+    def updated(self, *, seed: int | None = None, strategy: str | None = None) -> "Study":
+        """The same study with another seed, or with another strategy at its defaults."""
+        document = dict(self.document)
+        if seed is not None:
+            document["seed"] = seed
+        if strategy not in (None, self.strategy.name):
+            document["strategy"] = {"name": strategy}
+        return Study.from_document(document, self.model)
+
+    @property
+    def objective(self) -> Objective:
+        """The first objective."""
+        return self.objectives[0]
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        return Evaluator(self.model, self.analysis)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """What a result depends on, apart from the parameters and the random numbers."""
+        analysis = json.dumps(self.analysis.model_dump(mode="json"), sort_keys=True)
+        return f"{self.model.fingerprint} {analysis}"
+
+
+def load_study(path: str | Path, net: str | None = None) -> Study:
+    """Read a study file. A model file serves too, and gives a study with all the defaults."""
+    path = Path(path)
+    with located(source=str(path)):
+        document = read_document(path) if path.suffix.lower() in (".toml", ".json") else {}
+        if "kind" in document or not _STUDY_KEYS & document.keys():
+            return Study.from_document({}, load_model(path, net=net))
+        file = validate(StudyFile, document)
+        if file.model is None:
+            raise ModelError('A study file names its model: model = "model.toml".', "model")
+        model_path = path.parent / file.model
+        if not model_path.is_file():
+            raise ModelError(f'There is no file "{model_path}".', "model")
+        return Study.from_document(document, load_model(model_path, net=net or file.net))
