@@ -7,6 +7,7 @@ from optimizer.budget import Budget
 from optimizer.cache import Cache
 from optimizer.result import StudyResult
 from optimizer.study import Study
+from optimizer.variables import shown
 
 _LEADERS = 10
 
@@ -65,5 +66,5 @@ def _usual_error(cache: Cache) -> str:
     failed = [e.evaluation for e in cache.told() if e.evaluation and e.error is not None]
     message = Counter(evaluation.error for evaluation in failed).most_common(1)[0][0]
     example = next(evaluation for evaluation in failed if evaluation.error == message)
-    place = ", ".join(f"{name} = {value}" for name, value in example.parameters.items())
+    place = ", ".join(f"{name} = {shown(value)}" for name, value in example.parameters.items())
     return f"At {place}: {message}"

@@ -84,21 +84,22 @@ def start_point(model: Model, space: Space, given: Mapping[str, Any]) -> Point:
 def describe(variable: Variable) -> str:
     """A variable's values in words."""
     if isinstance(variable, Choice):
-        return ", ".join(_shown(choice) for choice in variable.choices)
+        return ", ".join(shown(choice) for choice in variable.choices)
     assert isinstance(variable, Stepped | Continuous)
-    steps = f" in steps of {_shown(variable.step)}" if isinstance(variable, Stepped) else ""
-    return f"{_shown(variable.min)} to {_shown(variable.max)}{steps}"
+    steps = f" in steps of {shown(variable.step)}" if isinstance(variable, Stepped) else ""
+    return f"{shown(variable.min)} to {shown(variable.max)}{steps}"
 
 
-def _shown(value: Value) -> str:
+def shown(value: Value) -> str:
+    """A value as it would be written in a file, without the last digits' noise."""
     if isinstance(value, tuple):
-        return f"[{', '.join(_shown(item) for item in value)}]"
-    return str(value).lower().removesuffix(".0")
+        return f"[{', '.join(shown(item) for item in value)}]"
+    return str(value).lower() if isinstance(value, int) else f"{value:.10g}"
 
 
 def _not_among(value: Value, variable: Variable, owner: str) -> str:
     allowed = describe(variable)
-    return f'{_shown(value)} is not a value that {owner} allows for "{variable.name}": {allowed}.'
+    return f'{shown(value)} is not a value that {owner} allows for "{variable.name}": {allowed}.'
 
 
 def _narrowed(whole: Variable, narrowing: Narrowing) -> Variable:
@@ -130,18 +131,18 @@ def _narrowed_range(whole: Stepped | Continuous, narrowing: Narrowing) -> Variab
     for key, end in (("min", low), ("max", high)):
         if not whole.min <= end <= whole.max:
             raise ModelError(
-                f"{key} = {_shown(end)} is outside the model's range, {describe(whole)}. "
+                f"{key} = {shown(end)} is outside the model's range, {describe(whole)}. "
                 "A study can narrow a range but not widen it."
             )
     if low > high:
-        raise ModelError(f"min = {_shown(low)} is above max = {_shown(high)}.")
+        raise ModelError(f"min = {shown(low)} is above max = {shown(high)}.")
     step = narrowing.step
     if step is not None and not 0 < step < math.inf:
         raise ModelError("The step must be above 0.")
     if isinstance(whole, Stepped):
         step = step or whole.step
         if exact(step) % exact(whole.step):
-            raise ModelError(f"The step must be a multiple of the model's, {_shown(whole.step)}.")
+            raise ModelError(f"The step must be a multiple of the model's, {shown(whole.step)}.")
         low = whole.nth(math.ceil(whole.steps_to(low)))
         if low > high:
             raise ModelError(f"The range holds none of the model's values, {describe(whole)}.")

@@ -1,0 +1,1 @@
+"""The ``netune`` command, one module for each subcommand."""

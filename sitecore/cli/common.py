@@ -1,0 +1,33 @@
+"""Options and error handling that the commands share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+Net = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The net to take from a file of several.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
+
+@contextmanager
+def explained(source: Path) -> Iterator[None]:
+    """End a command with one message, not a traceback, on a fault in its input or on Ctrl-C."""
+    try:
+        from simulators.errors import ModelError, located
+
+        try:
+            with located(source=str(source)):
+                yield
+        except ModelError as error:
+            typer.echo(error, err=True)
+            raise typer.Exit(BAD_INPUT) from None
+    except KeyboardInterrupt:
+        typer.echo("Interrupted.", err=True)
+        raise typer.Exit(INTERRUPTED) from None

@@ -1,0 +1,124 @@
+"""``netune evaluate``: a model's measures at one setting of its parameters."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from sitecore.cli import output
+from sitecore.cli.common import AsJson, Net, explained
+
+if TYPE_CHECKING:
+    from simulators import Estimate, Model, Result
+
+
+def _option(metavar: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+def evaluate(
+    path: Annotated[Path, typer.Argument(metavar="MODEL", help="The model file.")],
+    settings: Annotated[
+        list[str] | None, _option("NAME=VALUE", "Set a parameter. May be repeated.", "--set")
+    ] = None,
+    measure: Annotated[
+        list[str] | None,
+        _option("NAME=EXPRESSION", "Report this instead of the model's measures. May be repeated."),
+    ] = None,
+    method: Annotated[str | None, _option("M", "The method of analysis.")] = None,
+    horizon: Annotated[str | None, _option("T", "The model time at which a run ends.")] = None,
+    replications: Annotated[str | None, _option("N", "Run this many replications.")] = None,
+    confidence: Annotated[str | None, _option("C", "Of the intervals, such as 0.99.")] = None,
+    relative_error: Annotated[
+        str | None, _option("E", "Run until every half-width is this share of its value.")
+    ] = None,
+    time_step: Annotated[str | None, _option("DT", "For methods that step through time.")] = None,
+    seed: Annotated[
+        int, typer.Option(metavar="S", min=0, max=2**63 - 1, help="Fixes the random numbers.")
+    ] = 1,
+    net: Net = None,
+    as_json: AsJson = False,
+) -> None:
+    """Work out a model's measures and objectives."""
+    changes = {
+        "method": method,
+        "horizon": horizon,
+        "replications": replications,
+        "confidence": confidence,
+        "relative_error": relative_error,
+        "time_step": time_step,
+    }
+    with explained(path):
+        from optimizer.threads import usable_cores
+        from simulators import Evaluator, load_model
+
+        model = load_model(path, net=net)
+        if measure:
+            model = model.with_measures(_pairs("--measure", measure))
+        analysis = model.analysis.updated({k: v for k, v in changes.items() if v is not None})
+        parameters = _parameters(model, settings or [])
+        evaluator = Evaluator(model, analysis)
+        with output.progress_bar("Evaluating") as show:
+            result = evaluator.evaluate(
+                parameters, seed, threads=usable_cores(), monitor=lambda done: show(done, "")
+            )
+        objectives = {name: result.estimate(o.formula) for name, o in model.objectives.items()}
+
+    output.warn(result.warnings)
+    if as_json:
+        estimates = {
+            name: {"value": estimate.value, "half_width": estimate.half_width}
+            for name, estimate in objectives.items()
+        }
+        output.print_json(
+            {**result.to_json(), "objectives": estimates, "warnings": list(result.warnings)}
+        )
+    else:
+        _print(model, result, objectives, analysis.confidence if evaluator.statistical else None)
+
+
+def _pairs(flag: str, texts: list[str]) -> dict[str, str]:
+    from simulators import ModelError
+
+    pairs = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value or value.startswith("="):
+            raise ModelError(f'Expected a name, "=" and a value, not "{text}".', flag)
+        if name in pairs:
+            raise ModelError(f'"{name}" is given twice.', flag)
+        pairs[name] = value
+    return pairs
+
+
+def _parameters(model: "Model", settings: list[str]) -> dict[str, Any]:
+    from simulators.errors import located
+    from simulators.expressions import constant
+
+    parameters = {}
+    for name, text in _pairs("--set", settings).items():
+        with located(f"--set {name}"):
+            parameters[name] = constant(text)
+    with located("--set"):
+        model.values(parameters)
+    return parameters
+
+
+def _print(
+    model: "Model", result: "Result", objectives: "dict[str, Estimate]", confidence: float | None
+) -> None:
+    output.print_sections(
+        {
+            "Measures": output.estimate_rows(result.measures, model.measures),
+            "Objectives": output.estimate_rows(objectives, model.objectives),
+        }
+    )
+    effort = [
+        f"{value:,} {name}" for name, value in result.details.items() if isinstance(value, int)
+    ]
+    if confidence:
+        effort.append(output.counted(result.replications, "replication"))
+    if result.events:
+        effort.append(output.counted(result.events, "event"))
+    summary = f"Took {', '.join([output.duration(result.seconds), *effort])}."
+    typer.echo(f"{summary} {output.intervals(confidence)}" if confidence else summary)

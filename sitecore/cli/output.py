@@ -1,0 +1,101 @@
+"""Results on standard output, and progress and warnings on standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import typer
+
+if TYPE_CHECKING:
+    from simulators import Estimate
+
+Row: TypeAlias = tuple[str, str, str]
+"""A name, a value and a remark."""
+
+
+def print_json(data: Any) -> None:
+    typer.echo(json.dumps(_without_nan(data), indent=2, allow_nan=False))
+
+
+def _without_nan(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {key: _without_nan(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_without_nan(value) for value in data]
+    return None if isinstance(data, float) and not math.isfinite(data) else data
+
+
+def print_sections(sections: dict[str, Sequence[Row]]) -> None:
+    """Rows under their headings, in columns that all sections share."""
+    from rich.cells import cell_len, set_cell_size
+
+    rows = [row for section in sections.values() for row in section]
+    widths = [max((cell_len(row[column]) for row in rows), default=0) for column in (0, 1)]
+    for heading, section in sections.items():
+        if not section:
+            continue
+        typer.secho(heading, bold=True)
+        for name, value, remark in section:
+            line = f"  {set_cell_size(name, widths[0])}  {set_cell_size(value, widths[1])}"
+            typer.echo(f"{line}  {typer.style(remark, dim=True)}" if remark else line.rstrip())
+        typer.echo()
+
+
+def row(name: str, value: str, label: str | None, unit: str | None) -> Row:
+    return name, f"{value} {unit}" if unit else value, label if label and label != name else ""
+
+
+def estimate_rows(estimates: "Mapping[str, Estimate]", named: Mapping[str, Any]) -> list[Row]:
+    """``named`` holds the measures or objectives that have the labels and units."""
+    from simulators.display import format_estimate
+
+    return [
+        row(name, format_estimate(e.value, e.half_width), named[name].label, named[name].unit)
+        for name, e in estimates.items()
+    ]
+
+
+def intervals(confidence: float) -> str:
+    return f"Intervals are at {100 * confidence:g}% confidence."
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 59.5:
+        return f"{seconds:.{2 if seconds < 1 else 1 if seconds < 10 else 0}f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        typer.echo(f"Warning: {warning}", err=True)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
+    """Gives a function of the fraction done and a remark. Only a terminal is shown anything."""
+    if not sys.stderr.isatty():
+        yield lambda fraction, remark: None
+        return
+
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+    with Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(bar_width=20),
+        TaskProgressColumn(),
+        TextColumn("{task.fields[remark]}", markup=False),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    ) as progress:
+        task = progress.add_task(title, total=1, remark="")
+        yield lambda fraction, remark: progress.update(task, completed=fraction, remark=remark)

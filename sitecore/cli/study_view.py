@@ -1,0 +1,100 @@
+"""A study in a terminal: its progress while it runs, and its result."""
+
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import typer
+
+from optimizer import Study, StudyResult, run_study
+from optimizer.control import Control, Signal
+from optimizer.records import Evaluation, Generation, Observer, Progress
+from optimizer.stopping import STOP_REASONS
+from optimizer.variables import shown
+from simulators.display import format_estimate
+from sitecore.cli import output
+
+
+@dataclass
+class _Bar(Observer):
+    show: Callable[[float, str], None]
+    run: int
+    runs: int
+    best: str = ""
+
+    def generation_finished(self, generation: Generation) -> None:
+        if generation.best and (objective := generation.best.objective):
+            self.best = f"best {format_estimate(objective.value, objective.half_width)}"
+
+    def progressed(self, progress: Progress) -> None:
+        remarks = [self.best, "confirming" if progress.phase == "confirming" else ""]
+        if progress.seconds_left is not None:
+            later_runs = (self.runs - self.run - 1) * (progress.seconds + progress.seconds_left)
+            remarks.append(f"{output.duration(progress.seconds_left + later_runs)} left")
+        self.show((self.run + progress.fraction) / self.runs, ", ".join(filter(None, remarks)))
+
+
+@contextmanager
+def _stop_on_interrupt() -> Iterator[Control]:
+    """The first Ctrl-C stops the study, and a second one interrupts as usual."""
+    wish = Signal.CONTINUE
+
+    def stop(*_: object) -> None:
+        nonlocal wish
+        wish = Signal.STOP
+        signal.signal(signal.SIGINT, before)
+
+    before = signal.signal(signal.SIGINT, stop)
+    try:
+        yield lambda: wish
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def run_in_view(study: Study, runs: int) -> list[StudyResult]:
+    """Run a study on consecutive seeds, until they are done or the user stops it."""
+    results = []
+    with _stop_on_interrupt() as control, output.progress_bar(study.strategy.label) as show:
+        for run in range(runs):
+            seeded = study.updated(seed=study.seed + run) if run else study
+            results.append(run_study(seeded, observer=_Bar(show, run, runs), control=control))
+            if results[-1].stopped_by == "user":
+                break
+    return results
+
+
+def print_result(study: Study, result: StudyResult) -> None:
+    if result.problem:
+        typer.echo(f"{result.problem}\n")
+    if result.best:
+        _print_point(study, "Best setting" if result.confirmed else "Best so far", result.best)
+    elif result.nearest_miss:
+        _print_point(study, "Nearest miss", result.nearest_miss)
+
+    noisy = study.evaluator.statistical
+    effort = [output.duration(result.seconds), output.counted(result.evaluations, "evaluation")]
+    if noisy:
+        effort.append(output.counted(result.replications, "replication"))
+    typer.echo(f"{study.strategy.label}, seed {result.seed}. Took {', '.join(effort)}.")
+    typer.echo(f"The search ended because {STOP_REASONS[result.stopped_by]}.")
+    if noisy and (result.best or result.nearest_miss):
+        fresh = "The values come from fresh random numbers. " if result.confirmed else ""
+        typer.echo(fresh + output.intervals(study.analysis.confidence))
+
+
+def _print_point(study: Study, heading: str, point: Evaluation) -> None:
+    parameters = study.model.parameters
+    goals = {objective.name: objective for objective in study.objectives}
+    objectives = dict(zip(goals, point.objectives, strict=True))
+    measures = {name: value for name, value in point.measures.items() if name not in goals}
+    output.print_sections(
+        {
+            heading: [
+                output.row(name, shown(value), parameters[name].label, parameters[name].unit)
+                for name, value in point.parameters.items()
+            ],
+            "Objective": output.estimate_rows(objectives, goals),
+            "Measures": output.estimate_rows(measures, study.model.measures),
+        }
+    )
