@@ -1,0 +1,37 @@
+"""Numbers for people: no more digits than an interval supports."""
+
+import math
+
+_PLAIN_RANGE = (1e-4, 1e15)
+
+
+def format_number(value: float, digits: int = 7) -> str:
+    if not math.isfinite(value):
+        return "undefined"
+    if value != 0 and not _PLAIN_RANGE[0] <= abs(value) < _PLAIN_RANGE[1]:
+        return f"{value:.{digits}g}"
+    text = _rounded(value, max(0, digits - 1 - _exponent(value)))
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def format_estimate(value: float, half_width: float | None) -> str:
+    """`3,235,100 ± 600`. The half-width keeps one digit, or two when the first is below 3."""
+    if not half_width or not math.isfinite(half_width) or not math.isfinite(value):
+        return format_number(value)
+    exponent = _exponent(half_width)
+    decimals = -exponent + (half_width < 3 * 10.0**exponent)
+    size = max(abs(value), half_width)
+    if _PLAIN_RANGE[0] <= size < _PLAIN_RANGE[1]:
+        return f"{_rounded(value, decimals)} ± {_rounded(half_width, decimals)}"
+    power = _exponent(size)
+    scaled = (_rounded(number / 10.0**power, decimals + power) for number in (value, half_width))
+    return f"({' ± '.join(scaled)})e{power}"
+
+
+def _exponent(value: float) -> int:
+    return math.floor(math.log10(abs(value))) if value else 0
+
+
+def _rounded(value: float, decimals: int) -> str:
+    # Adding zero turns -0.0 into 0.0.
+    return f"{round(value, decimals) + 0.0:,.{max(0, decimals)}f}"

@@ -1,0 +1,46 @@
+"""Faults in what a user wrote, each naming its file, its element and its cause."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class ModelError(ValueError):
+    """A fault in a model or a study. `where` is the element's path: `transitions.fail.delay`."""
+
+    def __init__(self, problem: str, where: str = "", source: str | None = None) -> None:
+        super().__init__(problem)
+        self.problem = problem
+        self.where = where
+        self.source = source
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.source, self.where, self.problem) if part)
+
+
+class SimulationError(ModelError):
+    """A fault that shows only when the model runs, perhaps only at some parameter values."""
+
+
+@contextmanager
+def located(where: str = "", source: str | None = None) -> Iterator[None]:
+    """Give the errors raised inside an element and a file, unless they already name their own."""
+    try:
+        yield
+    except ModelError as error:
+        error.where = error.where or where
+        error.source = error.source or source
+        raise
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence, led by a space, that offers the known name nearest to `name`; else nothing."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    nearest = difflib.get_close_matches(name[:100].casefold(), by_folded, n=1)
+    return f' Did you mean "{by_folded[nearest[0]]}"?' if nearest else ""
+
+
+def excerpt(text: str, length: int = 60) -> str:
+    """Users' text, quoted and cut to fit into a one-line message."""
+    line = " ".join(text.split())
+    return f'"{line}"' if len(line) <= length else f'"{line[: length - 1]}…"'

@@ -1,0 +1,1 @@
+"""From replications to estimates with honest intervals, whatever solver ran them."""

@@ -1,0 +1,215 @@
+"""Text to syntax tree. Python's own parser would refuse `lambda` and `in` as names."""
+
+import math
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Any
+
+import lark
+
+from simulators.errors import ModelError, excerpt
+from simulators.expressions import distributions
+from simulators.expressions.syntax import (
+    Arithmetic,
+    Call,
+    Comparison,
+    Conditional,
+    Expression,
+    Index,
+    Logic,
+    Name,
+    Number,
+    Operation,
+    Vector,
+    arithmetic,
+    call,
+)
+from simulators.limits import MAX_EXPRESSION_CHARACTERS, MAX_EXPRESSION_DEPTH
+
+KEYWORDS = frozenset({"and", "or", "not", "if", "else"})
+
+_GRAMMAR = r"""
+?expression: either | either "if" either "else" expression -> conditional
+?either: both ("or" both)*
+?both: negation ("and" negation)*
+?negation: comparison | "not" negation -> inverted
+?comparison: sum (COMPARE sum)*
+?sum: product ((PLUS | MINUS) product)*
+?product: signed ((TIMES | DIVIDE) signed)*
+?signed: power | MINUS signed -> negated | PLUS signed -> unchanged
+?power: item | item _POWER signed
+?item: atom | item "[" expression ("," expression)* "]" -> index
+?atom: NUMBER -> number
+     | NAME -> name
+     | NAME "(" (argument ("," argument)* ","?)? ")" -> call
+     | "[" expression ("," expression)* ","? "]" -> vector
+     | "(" expression ")"
+?argument: expression | NAME "=" expression -> keyword
+
+COMPARE: "<=" | ">=" | "==" | "!=" | "<" | ">"
+PLUS: "+"
+MINUS: "-"
+TIMES: "*"
+DIVIDE: "/" | "%"
+_POWER: "**" | "^"
+NUMBER: /([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?/
+NAME: /[^\s\x00-\x40\x5b-\x5e\x60\x7b-\x7f][^\s\x00-\x2f\x3a-\x40\x5b-\x5e\x60\x7b-\x7f]*/
+%ignore /\s+/
+"""
+
+_HINTS = {
+    "=": ' Compare with "==".',
+    "&": ' Write "and".',
+    "|": ' Write "or".',
+    "!": ' Write "not".',
+    ",": " Write decimals with a point.",
+    "#": " A place's name alone is its token count.",
+}
+
+
+class _TreeBuilder(lark.Transformer[lark.Token, Expression]):
+    def number(self, parts: list[Any]) -> Expression:
+        value = float(parts[0])
+        if math.isinf(value):
+            raise ModelError(f"the number {excerpt(parts[0])} is too large.")
+        return Number(value)
+
+    def name(self, parts: list[Any]) -> Expression:
+        if not parts[0].isidentifier():
+            raise ModelError(f"{excerpt(parts[0])} is neither a name nor a number.")
+        return Name(str(parts[0]))
+
+    def conditional(self, parts: list[Any]) -> Expression:
+        if_true, condition, if_false = parts
+        return Conditional((condition, if_true, if_false))
+
+    def either(self, parts: list[Any]) -> Expression:
+        return Logic(tuple(parts), "or")
+
+    def both(self, parts: list[Any]) -> Expression:
+        return Logic(tuple(parts), "and")
+
+    def inverted(self, parts: list[Any]) -> Expression:
+        return call("not", parts[0])
+
+    def comparison(self, parts: list[Any]) -> Expression:
+        return Comparison(tuple(parts[::2]), tuple(map(str, parts[1::2])))
+
+    def sum(self, parts: list[Any]) -> Expression:
+        return Arithmetic(tuple(parts[::2]), tuple(map(str, parts[1::2])))
+
+    product = sum
+
+    def negated(self, parts: list[Any]) -> Expression:
+        return Number(-parts[1].value) if isinstance(parts[1], Number) else call("-", parts[1])
+
+    def unchanged(self, parts: list[Expression]) -> Expression:
+        return parts[1]
+
+    def power(self, parts: list[Any]) -> Expression:
+        return arithmetic(parts[0], "^", parts[1])
+
+    def index(self, parts: list[Expression]) -> Expression:
+        item = parts[0]
+        for position in parts[1:]:
+            item = Index((item, position))
+        return item
+
+    def vector(self, parts: list[Any]) -> Expression:
+        return Vector(tuple(parts))
+
+    def keyword(self, parts: list[Any]) -> tuple[str, Expression]:
+        return str(parts[0]), parts[1]
+
+    def call(self, parts: list[Any]) -> Expression:
+        function, arguments = str(parts[0]), parts[1:]
+        named = [argument for argument in arguments if isinstance(argument, tuple)]
+        if function in distributions.SIGNATURES or named:
+            return distributions.draw(function, named, unnamed=len(arguments) - len(named))
+        return Call(tuple(arguments), function)
+
+
+@cache
+def _parser() -> lark.Lark:
+    return lark.Lark(
+        _GRAMMAR, start="expression", parser="lalr", lexer="basic", transformer=_TreeBuilder()
+    )
+
+
+@lru_cache(maxsize=4096)
+def parse(text: str) -> Expression:
+    if len(text) > MAX_EXPRESSION_CHARACTERS:
+        raise ModelError(f"an expression may have {MAX_EXPRESSION_CHARACTERS:,} characters at most.")
+    text = unicodedata.normalize("NFC", text).strip()
+    if not text:
+        raise ModelError("the expression is empty.")
+    try:
+        tree: Any = _parser().parse(text)
+    except lark.UnexpectedInput as error:
+        raise _syntax_error(text, error) from None
+    expression: Expression = tree
+    _check_depth(expression)
+    return expression
+
+
+def _syntax_error(text: str, error: lark.UnexpectedInput) -> ModelError:
+    token = getattr(error, "token", None)
+    if token is not None and token.type == "$END":
+        unclosed = text.count("(") > text.count(")") or text.count("[") > text.count("]")
+        cause = "a bracket is not closed" if unclosed else "something is missing at its end"
+        return ModelError(f"cannot read {excerpt(text)}: {cause}.")
+    position = error.pos_in_stream or 0
+    found = str(token or text[position])
+    return ModelError(
+        f"cannot read {excerpt(text)}: unexpected {excerpt(found)} at character {position + 1}."
+        + _HINTS.get(found, "")
+    )
+
+
+def _check_depth(expression: Expression) -> None:
+    level = [expression]
+    for _ in range(MAX_EXPRESSION_DEPTH):
+        level = [item for node in level if isinstance(node, Operation) for item in node.operands]
+        if not level:
+            return
+    raise ModelError(f"the expression is nested more than {MAX_EXPRESSION_DEPTH} levels deep.")
+
+
+_ASSIGNMENT = re.compile(r"\s*([^\s=<>!(\[]+)\s*=(?!=)(.*)", re.DOTALL)
+_CONTINUES = re.compile(r"\s*([-+*/%^<>)\]]|[=!]=|(and|or|if|else)\b)")
+_UNFINISHED = re.compile(r"([-+*/%^<>=,]|\b(and|or|not|if|else))$")
+
+
+def parse_lines(text: str) -> list[tuple[str | None, Expression]]:
+    """Read lines of `name = expression`. The name may be left out; `#` starts a comment."""
+    steps: list[tuple[str | None, Expression]] = []
+    for statement in _statements(unicodedata.normalize("NFC", text)) or [""]:
+        assignment = _ASSIGNMENT.fullmatch(statement)
+        if assignment and is_name(assignment[1]):
+            steps.append((assignment[1], parse(assignment[2])))
+        else:
+            steps.append((None, parse(statement)))
+    return steps
+
+
+def _statements(text: str) -> list[str]:
+    """A statement goes on while a bracket is open, or an operator ends a line or begins one."""
+    statements: list[list[str]] = []
+    open_brackets = 0
+    for raw_line in text.splitlines():
+        line = raw_line.partition("#")[0].strip()
+        if not line:
+            continue
+        if statements and (
+            open_brackets > 0 or _CONTINUES.match(line) or _UNFINISHED.search(statements[-1][-1])
+        ):
+            statements[-1].append(line)
+        else:
+            statements.append([line])
+        open_brackets += sum(map(line.count, "([")) - sum(map(line.count, ")]"))
+    return [" ".join(lines) for lines in statements]
+
+
+def is_name(text: str) -> bool:
+    return text.isidentifier() and text not in KEYWORDS

@@ -1,0 +1,68 @@
+"""A stochastic Petri net, which every dynamic kind of model is lowered to."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+
+from simulators.analysis import Analysis
+from simulators.document import Solver
+from simulators.errors import ModelError
+from simulators.expressions import Expression
+from simulators.expressions.syntax import ONE, Draw, has_draw
+from simulators.measures import Measures
+
+# Each method's solver class takes (net, measures, analysis). They load late, as they import numba.
+_SOLVERS = {
+    "simulation": ("simulators.simulation.simulator", "Simulator"),
+}
+
+
+@dataclass(frozen=True)
+class Transition:
+    """Arcs map a place to a multiplicity. Without a delay the transition is immediate."""
+
+    inputs: Mapping[str, Expression] = field(default_factory=dict)
+    outputs: Mapping[str, Expression] = field(default_factory=dict)
+    inhibitors: Mapping[str, Expression] = field(default_factory=dict)
+    delay: Expression | None = None
+    guard: Expression | None = None
+    priority: Expression = ONE
+    weight: Expression = ONE
+    servers: Expression = ONE
+    resumes: bool = False
+    resets: tuple[str, ...] = ()
+
+    @property
+    def timing(self) -> str:
+        """One of immediate, exponential, fixed and general."""
+        delay = self.delay
+        if delay is None:
+            return "immediate"
+        if not has_draw(delay):
+            return "fixed"
+        is_exponential = isinstance(delay, Draw) and delay.distribution == "exponential"
+        if isinstance(delay, Draw) and is_exponential and not has_draw(delay.operands[0]):
+            return "exponential"
+        return "general"
+
+
+@dataclass(frozen=True, eq=False)
+class Net:
+    """`random` lists each value after those that it reads; `places` gives the initial tokens."""
+
+    parameters: tuple[str, ...]
+    random: Mapping[str, Expression]
+    places: Mapping[str, Expression]
+    transitions: Mapping[str, Transition]
+
+    def solver(self, measures: Measures, analysis: Analysis) -> Solver:
+        if analysis.method not in _SOLVERS:
+            raise ModelError(
+                f'the method "{analysis.method}" is not available; use "simulation".',
+                "analysis.method",
+            )
+        module, name = _SOLVERS[analysis.method]
+        solver: Solver = getattr(import_module(module), name)(self, measures, analysis)
+        return solver
