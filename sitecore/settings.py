@@ -8,6 +8,7 @@ from urllib.parse import quote
 import dj_database_url
 import django_stubs_ext
 
+from simulators.limits import MAX_FILE_BYTES
 from sitecore.datadir import DataDirectory
 
 django_stubs_ext.monkeypatch()  # Lets annotations such as ModelForm[User] run.
@@ -117,7 +118,8 @@ LOGOUT_REDIRECT_URL = "accounts:sign_in"
 SESSION_COOKIE_NAME = "netune_session"
 CSRF_COOKIE_NAME = "netune_csrf"
 
-DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20
+# The model form can carry a file and a text, each as large as a model may be.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 2 * MAX_FILE_BYTES + 2**20
 
 LANGUAGE_CODE = "en"
 TIME_ZONE = os.environ.get("NETUNE_TIME_ZONE", "UTC")

@@ -10,6 +10,7 @@ from redis import Redis
 
 import simulators
 from sitecore.accounts.models import Role, User
+from sitecore.catalogue.publishing import publish
 from sitecore.datadir import DataDirectory
 from sitecore.launcher.redis_server import redis_command
 
@@ -50,8 +51,6 @@ def client_for():
 @pytest.fixture
 def maintenance(expert):
     """The preventive maintenance example as a catalogue entry."""
-    from sitecore.catalogue.publishing import publish
-
     path = next(path for path in simulators.example_paths() if "maintenance" in path.name)
     return publish(path.read_text(encoding="utf-8"), expert)
 

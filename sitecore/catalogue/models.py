@@ -81,7 +81,7 @@ class ModelVersion(models.Model):
         return document
 
     @cached_property
-    def model(self) -> "simulators.Model":
+    def model(self) -> simulators.Model:
         return simulators.Model.from_document(self.document)
 
 

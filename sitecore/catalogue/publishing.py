@@ -3,9 +3,9 @@
 import json
 
 from django.db import transaction
-from simulators.files import decode
 
 import simulators
+from simulators.files import decode
 from sitecore.accounts.models import User
 from sitecore.catalogue.models import CatalogueModel, ModelVersion, Objective, ParameterRange
 
@@ -65,7 +65,7 @@ def load_examples() -> None:
 
 
 def _add_version(
-    entry: CatalogueModel, number: int, model: "simulators.Model", text: str, author: User | None
+    entry: CatalogueModel, number: int, model: simulators.Model, text: str, author: User | None
 ) -> ModelVersion:
     version = ModelVersion.objects.create(
         entry=entry,
@@ -80,7 +80,7 @@ def _add_version(
             version=version,
             name=parameter.name,
             label=parameter.label,
-            unit=parameter.unit or "",
+            unit=parameter.unit,
             minimum=parameter.min,
             maximum=parameter.max,
             step=parameter.step,
@@ -95,7 +95,7 @@ def _add_version(
             version=version,
             name=objective.name,
             label=objective.label or objective.name,
-            unit=objective.unit or "",
+            unit=objective.unit,
             sense=objective.sense,
             formula=objective.formula.text,
         )

@@ -1,9 +1,12 @@
 from django.urls import path
-from django.views.generic import TemplateView
+
+from sitecore.catalogue import views
 
 app_name = "catalogue"
 
 urlpatterns = [
-    path("", TemplateView.as_view(template_name="base.html"), name="list"),
-    path("<int:pk>/", TemplateView.as_view(template_name="base.html"), name="detail"),
+    path("", views.model_list, name="list"),
+    path("new/", views.add, name="add"),
+    path("<int:pk>/", views.detail, name="detail"),
+    path("<int:pk>/edit/", views.edit, name="edit"),
 ]

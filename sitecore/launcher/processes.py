@@ -36,7 +36,7 @@ def end_with_parent(how: signal.Signals = signal.SIGTERM) -> None:
 def report_ready() -> None:
     """In a child, release the launcher from `Child.wait_until_ready`."""
     if descriptor := os.environ.pop(READY_VARIABLE, None):
-        with contextlib.suppress(BrokenPipeError), open(int(descriptor), "wb") as pipe:
+        with contextlib.suppress(BrokenPipeError), os.fdopen(int(descriptor), "wb") as pipe:
             pipe.write(b"!")
 
 

@@ -1,0 +1,41 @@
+"""A model's values in words that a planner reads."""
+
+from django import template
+
+register = template.Library()
+
+KINDS = {
+    "petri-net": "Petri net",
+    "state-space": "State space",
+    "fault-tree": "Fault tree",
+    "function": "Function",
+    "external": "Outside simulator",
+}
+MAX_ITEMS_SHOWN = 12
+
+
+@register.filter
+def kind_name(kind: str) -> str:
+    return KINDS.get(kind, kind)
+
+
+@register.filter
+def plain(value: object) -> str:
+    """A number, a yes or no, or a vector or matrix of them."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return f"{value:,.12g}"
+    if isinstance(value, list | tuple):
+        return f"[{listed(value)}]"
+    return str(value)
+
+
+@register.filter
+def listed(values: list[object] | tuple[object, ...]) -> str:
+    shown = [plain(value) for value in values[:MAX_ITEMS_SHOWN]]
+    if len(values) > MAX_ITEMS_SHOWN:
+        shown.append(f"… {len(values):,} in all")
+    # With commas inside the numbers, commas between them would be ambiguous.
+    has_thousands = any("," in text and not text.startswith("[") for text in shown)
+    return ("; " if has_thousands else ", ").join(shown)

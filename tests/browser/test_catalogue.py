@@ -1,0 +1,98 @@
+from itertools import combinations
+
+from playwright.sync_api import expect
+
+NAME = '<script>alert(1)</script> Prüfstand "A"'
+SHOP = f"""\
+format = 1
+kind = "petri-net"
+name = '{NAME}'
+
+[places]
+waiting = 0
+idle = 2
+busy = 0
+
+[transitions]
+arrive = {{ to = "waiting", inhibit = {{ waiting = 5 }}, delay = "exponential(rate=1)" }}
+begin = {{ from = ["waiting", "idle"], to = "busy" }}
+finish = {{ from = "busy", to = "idle", delay = "uniform(min=1, max=2)" }}
+scrap = {{ from = "waiting", delay = 9 }}
+
+[analysis]
+horizon = 100
+"""
+
+
+def open_editor(page_for):
+    page = page_for("expert")
+    page.get_by_role("link", name="Add a model").click()
+    return page
+
+
+def add(page_for, text):
+    page = open_editor(page_for)
+    page.get_by_label("Model text").fill(text)
+    page.get_by_role("button", name="Add to the catalogue").click()
+    return page
+
+
+def overlap(a, b):
+    return all(
+        a[start] < b[start] + b[length] and b[start] < a[start] + a[length]
+        for start, length in (("x", "width"), ("y", "height"))
+    )
+
+
+def test_a_net_is_drawn_in_the_usual_notation_and_its_name_stays_text(page_for):
+    page = add(page_for, SHOP)
+
+    expect(page.get_by_role("heading", level=1)).to_have_text(NAME)
+    drawing = page.get_by_role("img", name="3 places and 4 transitions")
+    counts = {".place": 3, ".token": 2, ".arc": 8, ".inhibitor": 1}
+    counts |= dict.fromkeys([".immediate", ".exponential", ".general", ".fixed"], 1)
+    for selector, count in counts.items():
+        expect(drawing.locator(selector)).to_have_count(count)
+    boxes = [shape.bounding_box() for shape in drawing.locator(".place, .transition").all()]
+    assert not any(overlap(a, b) for a, b in combinations(boxes, 2))
+
+
+def test_a_net_is_drawn_where_its_layout_says(page_for):
+    names = ["busy", "waiting", "idle", "arrive", "begin", "finish", "scrap"]
+    layout = "".join(f"{name} = [{100 * index}, 0]\n" for index, name in enumerate(names))
+
+    page = add(page_for, f"{SHOP}\n[layout]\n{layout}")
+
+    lefts = [page.locator(f"#net text:text-is('{name}')").bounding_box()["x"] for name in names]
+    assert lefts == sorted(lefts)
+
+
+def test_a_net_too_large_to_arrange_still_has_its_page(page_for):
+    places = "".join(f"p{index} = 0\n" for index in range(1000))
+
+    page = add(page_for, SHOP.replace("[places]\n", f"[places]\n{places}"))
+
+    expect(page.locator("#net")).to_contain_text("too large to draw")
+
+
+def test_an_expert_mends_a_faulty_upload_and_revises_it(page_for):
+    page = open_editor(page_for)
+    faulty = SHOP.replace('to = "busy"', 'to = "bussy"')
+
+    page.get_by_label("Upload a file").set_input_files(
+        {"name": "shop.toml", "mimeType": "text/plain", "buffer": faulty.encode()}
+    )
+    page.get_by_role("button", name="Add to the catalogue").click()
+    expect(page.get_by_role("alert")).to_contain_text("bussy")
+    text = page.get_by_label("Model text")
+    expect(text).to_have_value(faulty)
+    expect(text).to_be_focused()
+    assert text.evaluate("area => area.selectionStart") == faulty.index("begin =")
+
+    text.fill(SHOP)
+    page.get_by_role("button", name="Add to the catalogue").click()
+    page.get_by_role("link", name="Edit").click()
+    text.fill(SHOP.replace("idle = 2", "idle = 3"))
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_text("Saved as version 2.")).to_be_visible()
+    expect(page.locator("#net .token")).to_have_count(3)

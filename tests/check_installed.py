@@ -1,0 +1,70 @@
+"""Checks the Netune installed in FOLDER/venv: python -m tests.check_installed FOLDER"""
+
+import json
+import re
+import sys
+from pathlib import Path
+from urllib.parse import urlencode
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+
+from tests.browser.site_process import PASSWORD, Site
+
+CHECKOUT = Path(__file__).parent.parent
+
+STUDY = """\
+format = 1
+model = "maintenance.toml"
+objective = "cost"
+seed = 1
+
+[analysis]
+replications = 200
+
+[stop]
+evaluations = 100
+"""
+
+
+def check_study(site):
+    example = next(site.folder.glob("venv/**/simulators/**/maintenance.toml"))
+    (site.folder / example.name).write_bytes(example.read_bytes())
+    (site.folder / "study.toml").write_text(STUDY)
+
+    result = site.run("optimize", "study.toml", "--json")
+
+    assert result.returncode == 0, result.stderr
+    interval = json.loads(result.stdout)["best"]["parameters"]["interval"]
+    assert 4400 <= interval <= 4800, interval
+    print(f"The installed command ran a study: service every {interval} h.")
+
+
+def check_pages(site):
+    visitor = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+
+    def fetch(url, form=None):
+        with visitor.open(url, form and urlencode(form).encode(), timeout=60) as response:
+            return response.read()
+
+    token = re.search(rb'name="csrfmiddlewaretoken" value="(\w+)"', fetch(site.set_up_url))[1]
+    account = {"username": "first", "new_password": PASSWORD, "repeated": PASSWORD}
+    catalogue = fetch(site.set_up_url, {"csrfmiddlewaretoken": token, **account}).decode()
+    model = re.search(r'href="(/models/\d+/)">Preventive maintenance<', catalogue)[1]
+    launch = re.search(r'href="([^"]+)">Find the best', fetch(site.url + model).decode())[1]
+    assert b"Service interval" in fetch(site.url + launch)
+
+    files = [file for file in (CHECKOUT / "static").rglob("*") if file.is_file()]
+    assert any("plotly" in file.name for file in files)
+    for file in files:
+        assert fetch(f"{site.url}/{file.relative_to(CHECKOUT)}") == file.read_bytes(), file
+    print(f"The installed site served its pages and {len(files)} static files.")
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1])
+    site = Site(folder, workers=1, netune=folder / "venv" / "bin" / "netune")
+    check_study(site)
+    site.start()
+    try:
+        check_pages(site)
+    finally:
+        site.stop()
