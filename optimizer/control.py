@@ -17,14 +17,14 @@ Control: TypeAlias = Callable[[], Signal]
 """Asked before the first work and then two to ten times a second, in ``run_study``'s thread."""
 
 
-class Paused(Exception):
+class Paused(Exception):  # noqa: N818 - not an error
     def __init__(self, seconds: float) -> None:
         super().__init__("The study was paused.")
         self.seconds = seconds
         """Time spent so far, to pass to ``run_study`` on resuming."""
 
 
-class Halt(Exception):
+class Halt(Exception):  # noqa: N818 - not an error
     """Breaks off the work in hand inside the engine, which then reports what it has."""
 
     def __init__(self, reason: str) -> None:

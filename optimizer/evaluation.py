@@ -107,7 +107,7 @@ class Broker:
                 batch.shortfall = batch.shortfall or "evaluations"
                 continue
             granted = batch.grant(wanted)
-            # A rough estimate could win by luck, so a new point gets one only for want of any other.
+            # A rough estimate could win by luck, so only the very first point may get one.
             rough = granted != wanted and point not in cache.admitted and cache.admitted
             if granted and not rough:
                 entry = entry or cache.admit(point, stream, generation)

@@ -28,7 +28,7 @@ class Judge:
         # A constraint's margin is near 0 just where it matters, so its relative error is no use.
         self.watched: list[Formula] = [
             *(objective.formula for objective in study.objectives),
-            *(study.model.formula(name) for name in constrained),
+            *(Result.measure(name) for name in constrained),
         ]
         """What an accuracy applies to."""
 
@@ -40,10 +40,10 @@ class Judge:
         if not self._on_parameters:
             return None
         try:
-            values = self._study.model.values(self._study.space.parameters(point))
+            setting = self._study.evaluator.setting(self._study.space.parameters(point))
         except ModelError:
             return None  # Evaluating it records the fault with its message.
-        violation, broken = self._violations(self._on_parameters, values)
+        violation, broken = _violations(self._on_parameters, setting.values, setting.horizon)
         return Verdict(Score(math.inf, violation=violation), broken=broken) if broken else None
 
     def judge(self, result: Result) -> Verdict:
@@ -52,16 +52,19 @@ class Judge:
         for objective, estimate in zip(self._study.objectives, estimates, strict=True):
             if not math.isfinite(estimate.value):
                 what = "not a number" if math.isnan(estimate.value) else "infinite"
-                raise ModelError(f'The objective "{objective.name}" is {what}.')
+                raise ModelError(f'the objective "{objective.name}" is {what}.')
         means = {name: estimate.value for name, estimate in result.measures.items()}
-        violation, broken = self._violations(self._on_measures, {**result.parameters, **means})
+        violation, broken = _violations(
+            self._on_measures, {**result.parameters, **means}, result.setting.horizon
+        )
         value = self._study.objective.score(float(estimates[0].value))
         return Verdict(Score(value, estimates[0].standard_error, violation), estimates, broken)
 
-    def _violations(
-        self, constraints: list[Constraint], values: Mapping[str, Any]
-    ) -> tuple[float, tuple[str, ...]]:
-        horizon = self._study.analysis.horizon
-        values = {"horizon": math.inf if horizon is None else horizon, **values}
-        violations = {c.formula.text: c.violation(values) for c in constraints}
-        return sum(violations.values()), tuple(text for text, v in violations.items() if v)
+
+def _violations(
+    constraints: list[Constraint], values: Mapping[str, Any], horizon: float | None
+) -> tuple[float, tuple[str, ...]]:
+    """The sum of the violations, and the constraints that are broken."""
+    values = {"horizon": math.inf if horizon is None else horizon, **values}
+    violations = {c.formula.text: c.violation(values) for c in constraints}
+    return sum(violations.values()), tuple(text for text, v in violations.items() if v)

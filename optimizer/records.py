@@ -13,10 +13,6 @@ def finite(number: float | None) -> float | None:
     return float(number) if number is not None and math.isfinite(number) else None
 
 
-def estimate_json(estimate: Estimate) -> dict[str, float | None]:
-    return {"value": finite(estimate.value), "half_width": finite(estimate.half_width)}
-
-
 @dataclass(frozen=True)
 class Evaluation:
     """What is known of one point on one stream of random numbers."""
@@ -50,8 +46,8 @@ class Evaluation:
     def to_json(self) -> dict[str, Any]:
         return {
             "parameters": dict(self.parameters),
-            "objective": self.objective and estimate_json(self.objective),
-            "measures": {name: estimate_json(value) for name, value in self.measures.items()},
+            "objective": self.objective and self.objective.to_json(),
+            "measures": {name: value.to_json() for name, value in self.measures.items()},
             "replications": self.replications,
             "feasible": self.feasible,
             "broken": list(self.broken),

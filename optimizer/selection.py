@@ -24,7 +24,7 @@ class Answer:
 
 def replications_to_reserve(study: Study) -> int:
     """The part of a budget of replications that the search leaves for the confirmation."""
-    budget, fixed = study.stop.replications, study.analysis.replications
+    budget, fixed = study.stop.replications, study.analysis.fixed_replications
     if budget is None or not study.evaluator.statistical or budget < 2 * _FEWEST:
         return 0
     return max(min(fixed, budget // 4) if fixed else budget // 10, _FEWEST)
@@ -47,7 +47,10 @@ def answer(study: Study, cache: Cache) -> Answer:
     entry = cache.entries.get((winner.point, CONFIRMATION))
     fresh = entry.evaluation if entry else None
     if fresh is None:
-        warning = "The best point was not confirmed on fresh random numbers, so it may look better than it is."
+        warning = (
+            "The best point was not confirmed on fresh random numbers, so it may look better "
+            "than it is."
+        )
         return Answer(winner.evaluation, warning=warning)
     if fresh.error is not None:
         warning = f"The best point failed when it was run on fresh random numbers: {fresh.error}"

@@ -52,6 +52,7 @@ class Study:
     """The document as given. With the model, it is all that is needed to build this again."""
     model: Model
     analysis: Analysis
+    evaluator: Evaluator
     space: Space
     objectives: tuple[Objective, ...]
     constraints: tuple[Constraint, ...]
@@ -70,14 +71,14 @@ class Study:
         """
         file = validate(StudyFile, document)
         space = build_space(model, file.variables)
-        with located("analysis"):
-            analysis = model.analysis.updated(file.analysis)
+        analysis = model.analysis.updated(file.analysis)
         with located("start"):
             start = tuple(start_point(model, space, given) for given in file.start)
         return cls(
             document=document,
             model=model,
             analysis=analysis,
+            evaluator=Evaluator(model, analysis),
             space=space,
             objectives=build_objectives(model, file.objective, file.minimize, file.maximize),
             constraints=build_constraints(model, file.constraints),
@@ -102,10 +103,6 @@ class Study:
         return self.objectives[0]
 
     @cached_property
-    def evaluator(self) -> Evaluator:
-        return Evaluator(self.model, self.analysis)
-
-    @cached_property
     def fingerprint(self) -> str:
         """What a result depends on, apart from the parameters and the random numbers."""
         analysis = json.dumps(self.analysis.model_dump(mode="json"), sort_keys=True)
@@ -121,8 +118,8 @@ def load_study(path: str | Path, net: str | None = None) -> Study:
             return Study.from_document({}, load_model(path, net=net))
         file = validate(StudyFile, document)
         if file.model is None:
-            raise ModelError('A study file names its model: model = "model.toml".', "model")
+            raise ModelError('a study file names its model: model = "model.toml".', "model")
         model_path = path.parent / file.model
         if not model_path.is_file():
-            raise ModelError(f'There is no file "{model_path}".', "model")
+            raise ModelError(f'there is no file "{model_path}".', "model")
         return Study.from_document(document, load_model(model_path, net=net or file.net))

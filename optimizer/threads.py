@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Generator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from queue import Empty, SimpleQueue
 
@@ -19,10 +19,6 @@ def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-class _Dropped(Exception):
-    """Ends a task that nobody waits for any more."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +46,7 @@ class ThreadExecutor:
 
         def check() -> None:
             if dropped.is_set():
-                raise _Dropped
+                raise CancelledError
 
         finished: SimpleQueue[Future[Outcome]] = SimpleQueue()
         pool = ThreadPoolExecutor(self.width, thread_name_prefix="netune")

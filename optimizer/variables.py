@@ -23,14 +23,14 @@ def frozen(value: Any) -> Value:
     if isinstance(value, list | tuple):
         return tuple(frozen(item) for item in value)
     if not isinstance(value, int | float) or not math.isfinite(value):
-        raise ModelError(f"Expected a number or a list of numbers, not {value!r}.")
+        raise ModelError(f"expected a number or a list of numbers, not {value!r}.")
     return value
 
 
 def whole_range(model: Model, name: str) -> Variable:
     """All that the model allows for one of its parameters."""
     if name not in model.parameters:
-        raise ModelError(f'The model has no parameter "{name}".{suggest(name, model.parameters)}')
+        raise ModelError(f'the model has no parameter "{name}".{suggest(name, model.parameters)}')
     parameter = model.parameters[name]
     if parameter.choices:
         return Choice(name, tuple(dict.fromkeys(parameter.choices)))
@@ -48,7 +48,7 @@ def build_space(model: Model, entries: Mapping[str, Any] | None) -> Space:
         entries = {name: {} for name, parameter in model.parameters.items() if parameter.tunable}
     if not entries:
         raise ModelError(
-            "The model has nothing to tune. Give a parameter min and max, or choices.",
+            "the model has nothing to tune. Give a parameter min and max, or choices.",
             "parameters",
         )
     variables = []
@@ -68,7 +68,7 @@ def start_point(model: Model, space: Space, given: Mapping[str, Any]) -> Point:
     """A variable that is left out starts as near to the model's value as it can."""
     for name in given:
         if name not in space.names:
-            raise ModelError(f'The study does not vary "{name}".{suggest(name, space.names)}')
+            raise ModelError(f'the study does not vary "{name}".{suggest(name, space.names)}')
     point = []
     for variable in space:
         value = frozen(given.get(variable.name, model.parameters[variable.name].value))
@@ -106,19 +106,19 @@ def _narrowed(whole: Variable, narrowing: Narrowing) -> Variable:
     ranged = narrowing.model_dump(exclude_none=True, exclude={"choices"})
     if narrowing.choices is not None:
         if ranged:
-            raise ModelError(f'Give either choices or "{next(iter(ranged))}", not both.')
+            raise ModelError(f'give either choices or "{next(iter(ranged))}", not both.')
         return _chosen(whole, narrowing.choices)
     if isinstance(whole, Stepped | Continuous):
         return _narrowed_range(whole, narrowing)
     if ranged:
-        raise ModelError(f"This parameter has no range. List choices out of {describe(whole)}.")
+        raise ModelError(f"this parameter has no range. List choices out of {describe(whole)}.")
     return whole
 
 
 def _chosen(whole: Variable, listed: list[Any]) -> Choice:
     choices = tuple(dict.fromkeys(frozen(choice) for choice in listed))
     if not choices:
-        raise ModelError("The list of choices is empty.")
+        raise ModelError("the list of choices is empty.")
     for choice in choices:
         if choice not in whole:
             raise ModelError(_not_among(choice, whole, "the model"))
@@ -138,17 +138,17 @@ def _narrowed_range(whole: Stepped | Continuous, narrowing: Narrowing) -> Variab
         raise ModelError(f"min = {shown(low)} is above max = {shown(high)}.")
     step = narrowing.step
     if step is not None and not 0 < step < math.inf:
-        raise ModelError("The step must be above 0.")
+        raise ModelError("the step must be above 0.")
     if isinstance(whole, Stepped):
         step = step or whole.step
         if exact(step) % exact(whole.step):
-            raise ModelError(f"The step must be a multiple of the model's, {shown(whole.step)}.")
+            raise ModelError(f"the step must be a multiple of the model's, {shown(whole.step)}.")
         low = whole.nth(math.ceil(whole.steps_to(low)))
         if low > high:
-            raise ModelError(f"The range holds none of the model's values, {describe(whole)}.")
+            raise ModelError(f"the range holds none of the model's values, {describe(whole)}.")
     log = whole.log if narrowing.scale is None else narrowing.scale == "log"
     if log and low <= 0:
-        raise ModelError("A log scale needs min above 0.")
+        raise ModelError("a log scale needs min above 0.")
     if step is None:
         return Continuous(whole.name, low, high, log)
     return Stepped(whole.name, low, high, step, log)

@@ -80,6 +80,8 @@ def perform(study: Study, task: Task, poll: Poll = lambda: None) -> Outcome:
     try:
         sample = evaluator.sample(task.parameters, task.seed, task.replications, lambda _: poll())
     except ModelError as error:
+        # The file's name is left out, as an outcome holds for this model wherever it is kept.
+        error.source = None
         return Outcome(None, str(error), time.thread_time() - started)
     return Outcome(sample.to_json(), None, time.thread_time() - started)
 

@@ -30,5 +30,5 @@ def build_strategy(table: Mapping[str, Any] | str, where: str = "strategy") -> S
     name = str(settings.pop("name", DEFAULT_STRATEGY))
     if name not in STRATEGIES:
         hint = suggest(name, STRATEGIES) or f" Choose one of: {', '.join(STRATEGIES)}."
-        raise ModelError(f'There is no strategy "{name}".{hint}', f"{where}.name")
+        raise ModelError(f'there is no strategy "{name}".{hint}', f"{where}.name")
     return validate(STRATEGIES[name], settings, where)

@@ -110,7 +110,7 @@ class GeneticAlgorithm(Strategy):
     @classmethod
     def _some_share(cls, shares: dict[str, float]) -> dict[str, float]:
         if not any(shares.values()):
-            raise ValueError("At least one share must be above 0.")
+            raise ValueError("at least one share must be above 0.")
         return shares
 
     def search(self, context: Context) -> Steps[None]:
@@ -124,7 +124,7 @@ class GeneticAlgorithm(Strategy):
         while True:
             scores = yield context.requests(points)
             # Ties go to the younger, so that a population can drift across a plateau.
-            order = sorted(reversed(range(len(points))), key=lambda index: scores[index].rank)
+            order = sorted(range(len(points)), key=lambda index: (scores[index].rank, -index))
             parents = [chromosomes[index] for index in order]
             chances = self.chances([scores[index] for index in order])
             points, chromosomes = [points[index] for index in order[:elite]], parents[:elite]

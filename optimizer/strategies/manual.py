@@ -10,8 +10,8 @@ _HEAD = f"""\
 # Strategies
 
 A strategy decides which points a [study](studies.md) tries. Name it in the study file, with any
-settings that you want to change. The default is `{DEFAULT_STRATEGY}`. Every strategy works on stepped,
-continuous and listed values, and tries the study's `start` points first.
+settings that you want to change. The default is `{DEFAULT_STRATEGY}`. Every strategy works on
+stepped, continuous and listed values, and tries the study's `start` points first.
 
 ```toml
 [strategy]

@@ -30,21 +30,21 @@ class ParticleSwarm(Strategy):
         0.5, ge=0, le=1, title="Inertia", description="The share of its speed a particle keeps."
     )
     personal: Number = Field(
-        1.5,
+        1.8,
         ge=0,
         le=4,
         title="Personal factor",
         description="The pull towards the particle's own best point.",
     )
     group: Number = Field(
-        1.5,
+        1.4,
         ge=0,
         le=4,
         title="Group factor",
         description="The pull towards the swarm's best point.",
     )
     max_speed: Number = Field(
-        0.3,
+        0.4,
         gt=0,
         le=1,
         title="Speed limit",

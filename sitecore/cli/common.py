@@ -3,9 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from sitecore.cli import output
+
+if TYPE_CHECKING:
+    from simulators import Evaluator
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -14,6 +19,15 @@ Net = Annotated[
     str | None, typer.Option(metavar="NAME", help="The net to take from a file of several.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
+
+def start_kernels(evaluator: "Evaluator") -> None:
+    """Compile or load the simulator before any clock starts."""
+    from simulators import warm_up
+
+    if evaluator.statistical:
+        with output.progress_bar("Starting the simulator"):
+            warm_up()
 
 
 @contextmanager

@@ -1,12 +1,13 @@
 """``netune evaluate``: a model's measures at one setting of its parameters."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from sitecore.cli import output
-from sitecore.cli.common import AsJson, Net, explained
+from sitecore.cli.common import AsJson, Net, explained, start_kernels
 
 if TYPE_CHECKING:
     from simulators import Estimate, Model, Result
@@ -58,21 +59,18 @@ def evaluate(
         analysis = model.analysis.updated({k: v for k, v in changes.items() if v is not None})
         parameters = _parameters(model, settings or [])
         evaluator = Evaluator(model, analysis)
+        start_kernels(evaluator)
         with output.progress_bar("Evaluating") as show:
             result = evaluator.evaluate(
                 parameters, seed, threads=usable_cores(), monitor=lambda done: show(done, "")
             )
-        objectives = {name: result.estimate(o.formula) for name, o in model.objectives.items()}
+        objectives, faults = _objectives(model, result)
 
-    output.warn(result.warnings)
+    warnings = [*result.warnings, *faults]
+    output.warn(warnings)
     if as_json:
-        estimates = {
-            name: {"value": estimate.value, "half_width": estimate.half_width}
-            for name, estimate in objectives.items()
-        }
-        output.print_json(
-            {**result.to_json(), "objectives": estimates, "warnings": list(result.warnings)}
-        )
+        estimates = {name: estimate.to_json() for name, estimate in objectives.items()}
+        output.print_json({**result.to_json(), "objectives": estimates, "warnings": warnings})
     else:
         _print(model, result, objectives, analysis.confidence if evaluator.statistical else None)
 
@@ -84,7 +82,7 @@ def _pairs(flag: str, texts: list[str]) -> dict[str, str]:
     for text in texts:
         name, _, value = (part.strip() for part in text.partition("="))
         if not name or not value or value.startswith("="):
-            raise ModelError(f'Expected a name, "=" and a value, not "{text}".', flag)
+            raise ModelError(f'expected a name, "=" and a value, not "{text}".', flag)
         if name in pairs:
             raise ModelError(f'"{name}" is given twice.', flag)
         pairs[name] = value
@@ -102,6 +100,20 @@ def _parameters(model: "Model", settings: list[str]) -> dict[str, Any]:
     with located("--set"):
         model.values(parameters)
     return parameters
+
+
+def _objectives(model: "Model", result: "Result") -> "tuple[dict[str, Estimate], list[str]]":
+    """The objectives, and why any are undefined. That is no reason to withhold the measures."""
+    from simulators import Estimate, ModelError
+
+    estimates, faults = {}, []
+    for name, objective in model.objectives.items():
+        try:
+            estimates[name] = result.estimate(objective.formula)
+        except ModelError as error:
+            estimates[name] = Estimate(math.nan)
+            faults.append(f"objectives.{name}: {error.problem}")
+    return estimates, faults
 
 
 def _print(

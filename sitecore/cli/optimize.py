@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from sitecore.cli import output
-from sitecore.cli.common import INTERRUPTED, AsJson, Net, explained
+from sitecore.cli.common import INTERRUPTED, AsJson, Net, explained, start_kernels
 
 
 def optimize(
@@ -38,9 +38,11 @@ def optimize(
         from sitecore.cli.study_view import print_result, run_in_view
 
         study = load_study(path, net=net).updated(seed=seed, strategy=strategy)
+        start_kernels(study.evaluator)
         results = run_in_view(study, repeat or 1)
         if all(result.failed for result in results):
-            raise ModelError(str(results[0].problem))
+            problem = str(results[0].problem)
+            raise ModelError(problem[0].lower() + problem[1:])
 
     output.warn(dict.fromkeys(warning for result in results for warning in result.warnings))
     if repeat:

@@ -97,5 +97,7 @@ def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
         transient=True,
         redirect_stdout=False,
     ) as progress:
-        task = progress.add_task(title, total=1, remark="")
-        yield lambda fraction, remark: progress.update(task, completed=fraction, remark=remark)
+        task = progress.add_task(title, total=None, remark="")
+        yield lambda fraction, remark: progress.update(
+            task, total=1, completed=fraction, remark=remark
+        )
