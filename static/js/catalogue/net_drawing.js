@@ -1,13 +1,15 @@
 // A laid-out net as SVG, in the usual notation. Names only ever become text nodes.
 
+import { LINE_HEIGHT } from "./net_layout.js";
+
 const RADIUS = 19;
 const BOX_HEIGHT = 38;
 const BOX_WIDTHS = { immediate: 4, exponential: 15, fixed: 15, general: 15 };
 const TIMINGS = {
   immediate: "at once",
   fixed: "after a fixed time",
-  exponential: "after an exponential time",
-  general: "after another random time",
+  exponential: "after a random time (exponential)",
+  general: "after a random time",
 };
 const DOTS = {
   0: [],
@@ -48,19 +50,28 @@ function drawNode(node) {
   return svg(
     "g",
     { transform: `translate(${node.x} ${node.y})` },
-    svg("title", {}, [node.name, ...(isPlace ? [`starts with ${node.tokens}`] : node.details)].join("\n")),
+    svg("title", {}, [node.name, ...node.details].join("\n")),
     ...(isPlace ? [svg("circle", { class: "place", r: RADIUS }), ...tokens(node.tokens)] : [box(node.timing)]),
-    svg("text", { y: -RADIUS - 12 }, node.label),
-    ...node.notes.map((note, line) => svg("text", { class: "detail", y: RADIUS + 12 + 14 * line }, note)),
+    ...labels(node),
   );
+}
+
+/** The name above and the notes below, unless arcs leave only one of those sides free. */
+function labels({ label, notes, crowdedAbove, crowdedBelow }) {
+  let linesAbove = 1;
+  if (crowdedAbove && !crowdedBelow) linesAbove = 0;
+  if (crowdedBelow && !crowdedAbove) linesAbove += notes.length;
+  return [label, ...notes].map((text, line) => {
+    const y = (line - linesAbove) * LINE_HEIGHT + (line < linesAbove ? -RADIUS + 2 : RADIUS + 12);
+    return svg("text", { class: line ? "detail" : "name", y }, text);
+  });
 }
 
 function tokens(count) {
   if (Object.hasOwn(DOTS, count)) {
     return DOTS[count].map(([cx, cy]) => svg("circle", { class: "token", cx, cy, r: 4 }));
   }
-  if (count.length <= 4) return [svg("text", { class: "count" }, count)];
-  return [svg("text", { class: "count" }, "n"), svg("text", { class: "detail", y: RADIUS + 12 }, `n = ${count}`)];
+  return [svg("text", { class: "count" }, count)];
 }
 
 function arcEnds() {

@@ -6,8 +6,9 @@ const MAX_TO_DRAW = 8000;
 
 const MAX_LABEL_LENGTH = 32;
 const CHARACTER_WIDTH = 6;
-const LINE_HEIGHT = 14;
+export const LINE_HEIGHT = 14;
 const BEND = 22;
+const STEEP = 0.35;
 
 const shortened = (text) =>
   text.length > MAX_LABEL_LENGTH ? `${text.slice(0, MAX_LABEL_LENGTH - 1)}…` : text;
@@ -27,15 +28,34 @@ export async function layOut(net) {
   if (nodes.length + arcs.length > (isPlaced ? MAX_TO_DRAW : MAX_TO_ARRANGE)) return null;
   if (isPlaced) followPositions(nodes, arcs);
   else await arrange(nodes, arcs);
+  noteCrowdedSides(arcs);
   return { nodes, arcs };
+}
+
+/** Marks the sides on which a node's labels would lie across an arc. */
+function noteCrowdedSides(arcs) {
+  for (const { from, to, via } of arcs) {
+    for (const [node, next] of [[from, via[0] ?? to], [to, via.at(-1) ?? from]]) {
+      const slope = (next.y - node.y) / Math.abs(next.x - node.x);
+      if (slope < -STEEP) node.crowdedAbove = true;
+      if (slope > STEEP) node.crowdedBelow = true;
+    }
+  }
 }
 
 function byName(elements, type) {
   return new Map(
     elements.map((element, index) => {
-      const details = [element.timing !== "immediate" && element.delay, element.guard && `if ${element.guard}`];
-      const node = { ...element, type, id: type + index, details: details.filter(Boolean) };
-      return [element.name, { ...node, label: shortened(node.name), notes: node.details.map(shortened) }];
+      const node = { ...element, type, id: type + index, label: shortened(element.name) };
+      if (type === "place") {
+        // A count that does not fit into the circle is spelled out beside it.
+        const fits = element.tokens.length <= 4;
+        node.tokens = fits ? element.tokens : "n";
+        node.details = fits ? [] : [`n = ${element.tokens}`];
+      } else {
+        node.details = [element.delay, element.guard && `if ${element.guard}`].filter(Boolean);
+      }
+      return [node.name, { ...node, notes: node.details.map(shortened) }];
     }),
   );
 }
@@ -66,7 +86,7 @@ function followPositions(nodes, arcs) {
 async function arrange(nodes, arcs) {
   const dagre = await import("../../vendor/dagre/dagre.esm.js");
   const graph = new dagre.Graph({ multigraph: true });
-  graph.setGraph({ rankdir: "LR", ranksep: 34, nodesep: 14, edgesep: 14 });
+  graph.setGraph({ rankdir: "LR", ranksep: 34, nodesep: 4, edgesep: 14 });
 
   // dagre breaks cycles from the nodes it meets first, so the flow starts where the tokens do.
   const isMarked = (node) => node.type === "place" && node.tokens !== "0";
@@ -74,7 +94,7 @@ async function arrange(nodes, arcs) {
     const longest = Math.max(node.label.length * 1.15, ...node.notes.map((note) => note.length));
     graph.setNode(node.id, {
       width: Math.max(44, longest * CHARACTER_WIDTH),
-      height: 48 + 2 * LINE_HEIGHT * Math.max(1, node.notes.length),
+      height: 44 + 2 * LINE_HEIGHT * (1 + node.notes.length),
     });
   }
   arcs.forEach((arc, index) => graph.setEdge(arc.from.id, arc.to.id, {}, `arc${index}`));
