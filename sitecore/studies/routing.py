@@ -1,3 +1,5 @@
-from typing import Any
+from django.urls import path
 
-websocket_urlpatterns: list[Any] = []
+from sitecore.studies.consumers import StudyConsumer
+
+websocket_urlpatterns = [path("studies/<int:pk>/feed/", StudyConsumer.as_asgi())]

@@ -1,9 +1,14 @@
 from django.urls import path
-from django.views.generic import TemplateView
+
+from sitecore.studies import lifecycle, views
 
 app_name = "studies"
 
 urlpatterns = [
-    path("", TemplateView.as_view(template_name="studies/list.html"), name="list"),
-    path("new/<int:pk>/", TemplateView.as_view(template_name="studies/list.html"), name="launch"),
+    path("", views.study_list, name="list"),
+    path("new/<int:pk>/", views.launch, name="launch"),
+    path("<int:pk>/", views.detail, name="detail"),
+    path("<int:pk>/pause/", views.control, {"act": lifecycle.pause}, name="pause"),
+    path("<int:pk>/resume/", views.control, {"act": lifecycle.resume}, name="resume"),
+    path("<int:pk>/stop/", views.control, {"act": lifecycle.stop}, name="stop"),
 ]

@@ -1,0 +1,72 @@
+"""Where a driver pins up tasks in Redis, and assistants hand in their outcomes.
+
+Nothing here is precious: a task whose outcome does not come back is pinned up again.
+"""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from redis import Redis
+
+from optimizer.work import Outcome, Task
+
+# The board of a driver that died disappears after this long.
+_LIFE_SECONDS = 10
+
+
+class Board:
+    def __init__(self, redis: Redis, study_id: int, lease: int) -> None:
+        self._redis: Any = redis  # Its types do not tell the blocking client from the other.
+        prefix = f"netune:board:{study_id}:{lease}"
+        self._open, self._tasks, self._outcomes = (
+            f"{prefix}:{part}" for part in ("open", "tasks", "outcomes")
+        )
+
+    def keep_open(self) -> None:
+        with self._redis.pipeline() as pipe:
+            pipe.set(self._open, 1, ex=_LIFE_SECONDS)
+            pipe.expire(self._tasks, _LIFE_SECONDS).expire(self._outcomes, _LIFE_SECONDS).execute()
+
+    def is_open(self) -> bool:
+        return bool(self._redis.exists(self._open))
+
+    def close(self) -> None:
+        self._redis.delete(self._open, self._tasks, self._outcomes)
+
+    def pin_up(self, tasks: Iterable[Task]) -> None:
+        """These tasks replace any that are left."""
+        texts = [json.dumps(task.to_json()) for task in tasks]
+        with self._redis.pipeline() as pipe:
+            pipe.set(self._open, 1, ex=_LIFE_SECONDS).delete(self._tasks)
+            if texts:
+                pipe.rpush(self._tasks, *texts).expire(self._tasks, _LIFE_SECONDS)
+            pipe.execute()
+
+    def has_tasks(self) -> bool:
+        return bool(self._redis.exists(self._tasks))
+
+    def take_task(self, wait_seconds: float = 0) -> Task | None:
+        text = self._pop(self._tasks, wait_seconds)
+        return Task.from_json(json.loads(text)) if text else None
+
+    def hand_in(self, task: Task, outcome: Outcome) -> None:
+        with self._redis.pipeline() as pipe:
+            pipe.rpush(self._outcomes, json.dumps([task.key, outcome.to_json()]))
+            pipe.expire(self._outcomes, _LIFE_SECONDS).execute()
+
+    def take_outcome(self, wait_seconds: float = 0) -> tuple[str, Outcome] | None:
+        """A task's key and its outcome."""
+        text = self._pop(self._outcomes, wait_seconds)
+        if text is None:
+            return None
+        key, outcome = json.loads(text)
+        return key, Outcome.from_json(outcome)
+
+    def _pop(self, key: str, wait_seconds: float) -> bytes | None:
+        text: bytes | None
+        if wait_seconds:
+            _, text = self._redis.blpop([key], wait_seconds) or (key, None)
+        else:
+            text = self._redis.lpop(key)
+        return text

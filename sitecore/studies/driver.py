@@ -1,0 +1,92 @@
+"""One turn of a study on a worker: replay the log, search on, and store how it ended."""
+
+import json
+import time
+from contextlib import suppress
+
+from django.db import DatabaseError
+from redis import RedisError
+
+import optimizer
+from optimizer.control import Paused, Signal
+from sitecore.studies import lifecycle
+from sitecore.studies.lease import Lease
+from sitecore.studies.models import Status, Study
+from sitecore.studies.queues import Kind, Queues, request_driver
+from sitecore.studies.recorder import Recorder
+from sitecore.studies.sharing import SharingExecutor
+from sitecore.studies.turns import Turn
+
+
+class Driver:
+    def __init__(self, lease: Lease) -> None:
+        self._started_at = time.monotonic()
+        self._lease = lease
+        self._study = Study.objects.get(pk=lease.study_id)
+        self._queues = Queues()
+        self._recorder = Recorder(lease, self._study.plan.objective)
+        self._turn: Turn | None = None
+        self._outcomes_seen = 0
+
+    def run(self) -> None:
+        """Raises LeaseLostError when the study is paused or taken over."""
+        executor = SharingExecutor(self._queues, self._lease)
+        try:
+            result = optimizer.run_study(
+                self._study.plan,
+                executor=executor,
+                log=self._recorder,
+                observer=self._recorder,
+                control=self._signal,
+                seconds_spent=self._study.progress.get("seconds", 0.0),
+            )
+        except Paused:
+            result = None
+        except Exception:
+            self._save_what_is_left()
+            raise
+        finally:
+            with suppress(RedisError):
+                executor.close()
+        if result:
+            self._finish(result)
+        else:
+            self._give_way()
+
+    def _save_what_is_left(self) -> None:
+        """After a fault. Half a replay is not saved: it would pass for one that diverged."""
+        if not self._recorder.replaying:
+            with suppress(DatabaseError):
+                self._recorder.save()
+
+    def _signal(self) -> Signal:
+        if self._lease.status() is Status.STOPPING:
+            return Signal.STOP
+        if self._recorder.replaying:
+            return Signal.CONTINUE
+        self._turn = self._turn or Turn(replay_seconds=time.monotonic() - self._started_at)
+        between_tasks = self._recorder.new_outcomes > self._outcomes_seen
+        self._outcomes_seen = self._recorder.new_outcomes
+        others = [job for job in self._queues.waiting_drivers() if job.study_id != self._study.pk]
+        if self._turn.is_over(others, between_tasks=between_tasks):
+            return Signal.PAUSE
+        return Signal.CONTINUE
+
+    def _give_way(self) -> None:
+        with self._recorder.saving() as study:
+            lifecycle.put_back(study)
+        request_driver(study.pk, Kind.RETURNING if study.status == Status.QUEUED else Kind.NEWCOMER)
+
+    def _finish(self, result: optimizer.StudyResult) -> None:
+        record = result.to_json()
+        spent = ("seconds", "cpu_seconds", "generations", "evaluations", "replications")
+        with self._recorder.saving() as study:
+            study.result_json = json.dumps(record)
+            study.progress |= {key: record[key] for key in spent}
+            if result.failed:
+                lifecycle.fail(study, result.problem or "")
+            else:
+                stopped = result.stopped_by == "user" or (
+                    study.status == Status.STOPPING and not result.confirmed
+                )
+                lifecycle.release(study, Status.STOPPED if stopped else Status.FINISHED)

@@ -1,0 +1,1 @@
+"""The launch form, and the parts it is put together from."""

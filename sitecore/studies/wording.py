@@ -1,0 +1,74 @@
+"""Numbers, settings and times as a planner reads them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from simulators.display import format_estimate
+from sitecore.studies.legend import Varied
+
+# Of a value from a continuous range. A search does not place its points more finely.
+_DIGITS = 6
+_ALL_DIGITS = 15
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text}\N{NO-BREAK SPACE}{unit}" if unit else text
+
+
+def value_text(value: Any, digits: int = _ALL_DIGITS) -> str:
+    """A parameter's value: a number, a switch, a vector or a matrix."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        return f"[{'; '.join(value_text(item, digits) for item in value)}]"
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.{_ALL_DIGITS}g}"
+
+
+def setting_text(variable: Varied, value: Any) -> str:
+    continuous = variable.choices is None and variable.step is None
+    return value_text(value, _DIGITS if continuous else _ALL_DIGITS)
+
+
+def range_text(variable: Varied) -> str:
+    if variable.choices is not None:
+        values = ", ".join(value_text(choice) for choice in variable.choices)
+    else:
+        values = f"{value_text(variable.min)} to {value_text(variable.max)}"
+    return with_unit(values, variable.unit)
+
+
+def estimate_text(estimate: Mapping[str, float | None] | None) -> str:
+    if estimate is None or estimate["value"] is None:
+        return "–"
+    return format_estimate(estimate["value"], estimate["half_width"])
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{value_text(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def duration_text(seconds: float) -> str:
+    if seconds < 1:
+        return "under 1 s"
+    minutes, rest = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    parts = [(hours, "h"), (minutes, "min")] if hours else [(minutes, "min"), (rest, "s")]
+    return " ".join(f"{count:,} {unit}" for count, unit in parts if count)
+
+
+def time_left_text(seconds: float) -> str:
+    """Rounded up coarsely, since it is a guess and should not flicker."""
+    grain = 5 if seconds <= 60 else 15 if seconds <= 180 else 60 if seconds <= 3600 else 600
+    return f"about {duration_text(max(math.ceil(seconds / grain), 1) * grain)} left"
+
+
+def budget_text(stop: Mapping[str, Any]) -> str:
+    counts = ("evaluation", "generation", "replication")
+    limits = [counted(stop[f"{noun}s"], noun) for noun in counts if f"{noun}s" in stop]
+    if "seconds" in stop:
+        limits.append(duration_text(stop["seconds"]))
+    if "cpu_seconds" in stop:
+        limits.append(f"{duration_text(stop['cpu_seconds'])} of processor time")
+    return " or ".join(limits)
