@@ -39,7 +39,9 @@ class ModelTable(Table):
     name: Annotated[str, Field(max_length=200)] = ""
     description: str = ""
     tags: list[str] = Field(default_factory=list)
-    parameters: dict[str, Annotated[ParameterTable, shorthand("value")]] = Field(default_factory=dict)
+    parameters: dict[str, Annotated[ParameterTable, shorthand("value")]] = Field(
+        default_factory=dict
+    )
     measures: dict[str, Annotated[MeasureTable, shorthand("value")]] = Field(default_factory=dict)
     objectives: dict[str, ObjectiveTable] = Field(default_factory=dict)
     constraints: list[str] = Field(default_factory=list)
@@ -49,6 +51,11 @@ class ModelTable(Table):
 
 # Told the fraction done, at least four times a second. An exception raised in it ends the run.
 Monitor = Callable[[float], None]
+
+
+def part_of(monitor: Monitor, start: float, size: float, total: float) -> Monitor:
+    """The monitor of one part of a larger task."""
+    return lambda fraction: monitor((start + fraction * size) / total)
 
 
 @dataclass(frozen=True)

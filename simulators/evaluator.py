@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from simulators.analysis import Analysis
-from simulators.document import Monitor, Setting
+from simulators.document import Monitor, Setting, part_of
 from simulators.errors import ModelError, located
 from simulators.estimation import stopping
 from simulators.estimation.result import Result
@@ -109,11 +109,11 @@ class Evaluator:
             parameters, seed = refine.parameters, seed if refine.seed is None else refine.seed
             result = self.result(parameters, refine.sample)
         while (plan := self._plan(result, self.analysis, None)).replications:
-            part = _share_of(report, plan.replications, plan.forecast)
+            part = part_of(report, plan.replications.start, len(plan.replications), plan.forecast)
             sample = self._sample_on_threads(parameters, seed, plan.replications, threads, part)
             earlier = [result.sample] if result else []
             result = self.result(parameters, Sample.combine([*earlier, sample]))
-        assert result is not None  # noqa: S101 - the first plan always has a round
+        assert result is not None  # The first plan always has a round
         seconds = time.perf_counter() - started + (refine.seconds if refine else 0.0)
         result = replace(result, seconds=seconds, seed=seed, shortfall=plan.shortfall)
         # Without noise, no further replication can give an undefined measure a value.
@@ -174,8 +174,3 @@ class Evaluator:
             finally:
                 wanted = 0
         return Sample.combine(future.result() for future in futures)
-
-
-def _share_of(monitor: Monitor, replications: range, total: int) -> Monitor:
-    """The monitor of one round, in a run that is forecast to take `total` replications."""
-    return lambda fraction: monitor((replications.start + fraction * len(replications)) / total)

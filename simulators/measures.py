@@ -24,6 +24,8 @@ AGGREGATES = {
     "reached": ("condition",),
     "time_to": ("condition",),
 }
+# These have a long-run value. Of the others, only time_to makes sense without a horizon.
+PER_UNIT_TIME = frozenset({"average", "throughput"})
 
 
 class MeasureTable(Table):
@@ -101,6 +103,15 @@ class Measures(dict[str, Measure]):
             return Name(statistic_name(index))
 
         return rewrite(expression, as_name)
+
+    def check_need_no_horizon(self) -> None:
+        for statistic in self.statistics:
+            if statistic.aggregate not in {*PER_UNIT_TIME, "time_to"}:
+                raise ModelError(
+                    f"{statistic.aggregate}(…) needs a horizon. Give one, or measure the steady "
+                    "state with average(…) and throughput(…).",
+                    statistic.where,
+                )
 
     def needed_for(self, names: Iterable[str]) -> tuple[list[Measure], list[int]]:
         """The measures to calculate, in order, to know these; and the statistics they read."""

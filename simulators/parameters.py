@@ -68,7 +68,9 @@ class Parameters(dict[str, Parameter]):
         for name, table in tables.items():
             derived = any(other in tables for other in names_in(definitions[name]))
             with located(f"parameters.{name}"):
-                self[name] = self._read(name, table, defaults, definitions[name] if derived else None)
+                self[name] = self._read(
+                    name, table, defaults, definitions[name] if derived else None
+                )
 
     def resolve(self, overrides: Mapping[str, Any] | None = None) -> dict[str, Value]:
         """Every parameter's value: the one given, else the model's."""
@@ -81,7 +83,9 @@ class Parameters(dict[str, Parameter]):
             definition = self[name].definition
             try:
                 if name in overrides:
-                    values[name] = _shaped_like(values[name], self._calculate(overrides[name], values))
+                    values[name] = _shaped_like(
+                        values[name], self._calculate(overrides[name], values)
+                    )
                 elif definition is not None:
                     values[name] = as_value(evaluate(definition, values))
             except ModelError as error:

@@ -62,7 +62,7 @@ def _problem(error: ErrorDetails) -> str:
 
 def _calculated(value: Any) -> Any:
     if isinstance(value, bool):
-        raise ValueError("a number is expected here.")  # noqa: TRY004 - pydantic wants ValueError
+        raise ValueError("a number is expected here.")
     return constant(value) if isinstance(value, str) else value
 
 

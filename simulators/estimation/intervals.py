@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import combinations
 
 from simulators.errors import ModelError
-from simulators.estimation.sample import Sample
+from simulators.estimation.sample import MAX_COVARYING, Sample
 
 # A function of the means of some statistics, which are given by index.
 Quantity = Callable[[Mapping[int, float]], float]
@@ -96,11 +96,11 @@ def _effect(
 
 def _standard_error(sample: Sample, effects: Mapping[int, float]) -> float:
     """Effects whose covariance is not kept add up in full, which errs on the wide side."""
-    kept = {i: size for i, size in effects.items() if sample.covariance(i, i) is not None}
+    kept = {i: size for i, size in effects.items() if i < MAX_COVARYING}
     variance = sum(size * size for size in kept.values())
     for first, second in combinations(kept, 2):
         spreads = math.sqrt(sample.variance(first)) * math.sqrt(sample.variance(second))
-        correlation = (sample.covariance(first, second) or 0.0) / spreads
+        correlation = sample.covariance(first, second) / spreads
         variance += 2 * kept[first] * kept[second] * correlation
     others = sum(abs(size) for statistic, size in effects.items() if statistic not in kept)
     return math.sqrt(max(0.0, variance)) + others

@@ -95,11 +95,9 @@ class Sample:
         squares, cubes = (float(self.moments[k * self.statistics + statistic]) for k in (1, 2))
         return float(self.replications**0.5 * (cubes / squares) / squares**0.5) if squares else 0.0
 
-    def covariance(self, first: int, second: int) -> float | None:
-        """None for a pair that is not kept."""
+    def covariance(self, first: int, second: int) -> float:
+        """Of two different statistics, both below `MAX_COVARYING`."""
         low, high = sorted((first, second))
-        if high >= MAX_COVARYING:
-            return None
         products = self.moments[3 * self.statistics + high * (high - 1) // 2 + low]
         return float(products) / max(1, self.replications - 1)
 

@@ -50,7 +50,9 @@ def check_arguments(distribution: str, arguments: Mapping[str, Any], *, as_delay
     bounds = [arguments[key] for key in ("min", "mode", "max") if key in arguments]
     if bounds != sorted(bounds):
         order = " <= ".join(arguments)
-        raise ModelError(f"{distribution} needs {order}, not {', '.join(f'{b:g}' for b in bounds)}.")
+        raise ModelError(
+            f"{distribution} needs {order}, not {', '.join(f'{b:g}' for b in bounds)}."
+        )
     if as_delay and distribution == "normal" and arguments["sd"] == 0 and arguments["mean"] < 0:
         raise ModelError(f"a delay cannot be negative, and this one is {arguments['mean']:g}.")
 

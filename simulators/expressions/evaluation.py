@@ -112,7 +112,9 @@ def _index(node: Index, values: Mapping[str, Value]) -> Any:
         container = container.operands[0]
     of_what = f' of "{container.name}"' if isinstance(container, Name) else ""
     if not -0.5 < position < len(items) - 0.5:
-        raise ModelError(f"the index {position:g}{of_what} is out of range (0 to {len(items) - 1}).")
+        raise ModelError(
+            f"the index {position:g}{of_what} is out of range (0 to {len(items) - 1})."
+        )
     if abs(position - round(position)) > WHOLE_TOLERANCE:
         raise ModelError(f"the index {position:g}{of_what} is not a whole number.")
     item = items[round(position)]

@@ -140,7 +140,9 @@ def _parser() -> lark.Lark:
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Expression:
     if len(text) > MAX_EXPRESSION_CHARACTERS:
-        raise ModelError(f"an expression may have {MAX_EXPRESSION_CHARACTERS:,} characters at most.")
+        raise ModelError(
+            f"an expression may have {MAX_EXPRESSION_CHARACTERS:,} characters at most."
+        )
     text = unicodedata.normalize("NFC", text).strip()
     if not text:
         raise ModelError("the expression is empty.")

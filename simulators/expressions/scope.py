@@ -139,7 +139,9 @@ class Scope:
         return SCALAR
 
 
-def check_names(section: str, names: Iterable[str], taken: Mapping[str, object] | None = None) -> None:
+def check_names(
+    section: str, names: Iterable[str], taken: Mapping[str, object] | None = None
+) -> None:
     """Every name must be usable in an expression, and mean one thing there."""
     for name in names:
         if name in KEYWORDS:

@@ -70,7 +70,8 @@ def build(table: FunctionTable, parameters: Parameters) -> tuple[Function, Measu
         return Statistic("final", Name(measure), measure=measure) if measure in noisy else None
 
     measures = Measures(table.measures, parameters.scope, statistic)
-    return Function(Net(tuple(parameters), random | definitions, {}, {})), measures
+    origins = {f"random.{name}": f"measures.{name}" for name in definitions}
+    return Function(Net(tuple(parameters), random | definitions, {}, {}, origins)), measures
 
 
 KIND = Kind(FunctionTable, build)

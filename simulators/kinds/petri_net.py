@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import Annotated, Any, Literal
@@ -13,11 +12,11 @@ from simulators.document import Kind, ModelTable
 from simulators.errors import ModelError, excerpt, located, suggest
 from simulators.expressions import Expression, Scope
 from simulators.expressions.scope import SCALAR, check_names
-from simulators.expressions.syntax import Call, Name, Number
+from simulators.expressions.syntax import Call, Name
 from simulators.kinds.random_values import read_random_values
 from simulators.limits import MAX_NODES
 from simulators.measures import AGGREGATES, Measures, MeasureTable, Statistic
-from simulators.net import Net, Transition
+from simulators.net import INFINITE, Net, Transition
 from simulators.net.requirements import Requirement, check, is_literal
 from simulators.parameters import Parameters
 from simulators.schema import Source, Table
@@ -29,7 +28,7 @@ def _arcs(given: Any) -> Any:
     if isinstance(given, list) and all(isinstance(place, str) for place in given):
         return Counter(given)
     if not isinstance(given, dict):
-        raise ValueError(  # noqa: TRY004 - pydantic wants ValueError
+        raise ValueError(
             "a place, a list of places or a table of place = multiplicity is expected here."
         )
     return given
@@ -137,7 +136,7 @@ class _NetReader:
             guard=None if table.guard is None else read("guard", self._marking, Requirement.NUMBER),
             priority=read("priority", self._marking, Requirement.NUMBER),
             weight=read("weight", self._clock, Requirement.WEIGHT),
-            servers=Number(math.inf) if infinite else read("servers", self._marking, Requirement.COUNT),
+            servers=INFINITE if infinite else read("servers", self._marking, Requirement.COUNT),
             resumes=table.memory == "resume",
             resets=tuple(table.resets),
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -10,8 +11,10 @@ from simulators.analysis import Analysis
 from simulators.document import Solver
 from simulators.errors import ModelError
 from simulators.expressions import Expression
-from simulators.expressions.syntax import ONE, Draw, has_draw
+from simulators.expressions.syntax import ONE, Draw, Number, has_draw
 from simulators.measures import Measures
+
+INFINITE = Number(math.inf)
 
 # Each method's solver class takes (net, measures, analysis). They load late, as they import numba.
 _SOLVERS = {
@@ -50,12 +53,20 @@ class Transition:
 
 @dataclass(frozen=True, eq=False)
 class Net:
-    """`random` lists each value after those that it reads; `places` gives the initial tokens."""
+    """`random` lists each value after those that it reads; `places` gives the initial tokens.
+
+    `origins` says where an element stands in its document, if the net was lowered from another
+    kind: messages then speak of `origins["random.y"]` in place of `random.y`.
+    """
 
     parameters: tuple[str, ...]
     random: Mapping[str, Expression]
     places: Mapping[str, Expression]
     transitions: Mapping[str, Transition]
+    origins: Mapping[str, str] = field(default_factory=dict)
+
+    def origin(self, section: str, name: str) -> str:
+        return self.origins.get(f"{section}.{name}", f"{section}.{name}")
 
     def solver(self, measures: Measures, analysis: Analysis) -> Solver:
         if analysis.method not in _SOLVERS:

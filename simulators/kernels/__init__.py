@@ -1,0 +1,1 @@
+"""The numba code that every net shares. It reads flat arrays, so no model is ever compiled."""

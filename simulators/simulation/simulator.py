@@ -1,0 +1,79 @@
+"""The solver of the method "simulation"."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from simulators.analysis import Analysis
+from simulators.document import Monitor, Setting, part_of
+from simulators.errors import SimulationError
+from simulators.estimation.sample import Sample
+from simulators.kernels.jit import Array
+from simulators.measures import PER_UNIT_TIME, Measures
+from simulators.net import Net
+from simulators.simulation.runs import Job, Run
+from simulators.simulation.steady_state import SteadyState
+from simulators.simulation.wiring import WiredNet
+
+# Observations are summarised whenever there are about this many, so memory does not grow.
+_OBSERVATIONS_AT_ONCE = 2**17
+
+
+class Simulator:
+    method = "simulation"
+    statistical = True
+
+    def __init__(self, net: Net, measures: Measures, analysis: Analysis) -> None:
+        statistics = measures.statistics
+        self._analysis = analysis
+        self._per_unit_time = np.array([s.aggregate in PER_UNIT_TIME for s in statistics], bool)
+        self._steady_state = None
+        if analysis.horizon is None and (net.places or net.transitions):
+            measures.check_need_no_horizon()
+            if self._per_unit_time.any():
+                self._steady_state = SteadyState(net, statistics, analysis)
+        self._wired = WiredNet(net, statistics)
+
+    def sample(self, setting: Setting, seed: int, replications: range, monitor: Monitor) -> Sample:
+        job = Job(self._wired, setting.values, seed, self._analysis.max_events)
+        if self._steady_state:
+            return self._finite(self._steady_state.sample(job, replications, monitor))
+        times = np.array([setting.horizon or 0.0])
+        return self._finite(
+            Sample.combine(s[0] for s in self._chunks(job, replications, times, monitor))
+        )
+
+    def samples_over_time(
+        self, setting: Setting, seed: int, replications: range, times: Array, monitor: Monitor
+    ) -> list[Sample]:
+        """For each of the rising times, the sample that this horizon would give."""
+        job = Job(self._wired, setting.values, seed, self._analysis.max_events)
+        chunks = self._chunks(job, replications, times, monitor)
+        samples = next(chunks)
+        for more in chunks:
+            samples = [Sample.combine(pair) for pair in zip(samples, more, strict=True)]
+        return [self._finite(sample) for sample in samples]
+
+    def _chunks(
+        self, job: Job, replications: range, times: Array, monitor: Monitor
+    ) -> Iterator[list[Sample]]:
+        rows = _OBSERVATIONS_AT_ONCE // (len(times) * max(1, len(self._per_unit_time)))
+        # A power of two, so that the chunks are subtrees for `Sample.combine`.
+        size = 1 << max(0, rows.bit_length() - 1)
+        for start in range(0, len(replications), size):
+            chunk = replications[start : start + size]
+            run = Run(job, chunk, times)
+            observations = run.complete(part_of(monitor, start, len(chunk), len(replications)))
+            observations[:, :, self._per_unit_time] /= times[:, np.newaxis]
+            extras = {"events": run.events, "random": bool(run.cursor["drew"])}
+            yield [Sample.of(observations[:, index], **extras) for index in range(len(times))]
+            monitor((start + len(chunk)) / len(replications))
+
+    def _finite(self, sample: Sample) -> Sample:
+        finite = np.isfinite(sample.moments[: 3 * sample.statistics].reshape(3, -1)).all(axis=0)
+        if not finite.all():
+            where = self._wired.statistics[int(np.argmin(finite))].where
+            raise SimulationError("its values are too large to be averaged.", where)
+        return sample

@@ -1,0 +1,78 @@
+"""Steady state, as independent long runs that each drop their warm-up.
+
+Independent runs make autocorrelation harmless to the interval, can be spread over workers, and
+are refined by adding more, just like the replications of a run to a horizon.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from simulators.analysis import Analysis
+from simulators.document import Monitor, part_of
+from simulators.estimation.sample import Sample
+from simulators.measures import PER_UNIT_TIME, Statistic
+from simulators.net import Net
+from simulators.simulation.pilot import Pilot, Window
+from simulators.simulation.runs import Job, Run
+
+_REMEMBERED_WINDOWS = 4096
+
+
+class SteadyState:
+    def __init__(self, net: Net, statistics: Sequence[Statistic], analysis: Analysis) -> None:
+        self._net = net
+        self._statistics = statistics
+        self._analysis = analysis
+        self._per_unit_time = np.array([s.aggregate in PER_UNIT_TIME for s in statistics])
+        self._windows: dict[object, Window] = {}
+
+    def sample(self, job: Job, replications: range, monitor: Monitor) -> Sample:
+        job = replace(job, must_live=True)
+        window = self._window(job, lambda _: monitor(0.0))
+        count = len(replications)
+        sample = Sample.combine(
+            self._replicate(job, window, number, part_of(monitor, done, 1, count))
+            for done, number in enumerate(replications)
+        )
+        return replace(
+            sample,
+            # However many workers repeat the pilot, it counts once.
+            events=sample.events + (window.pilot_events if 0 in replications else 0),
+            warnings=window.warnings,
+            details={"warm_up": window.warm_up, "run_length": window.length},
+        )
+
+    def _replicate(self, job: Job, window: Window, number: int, monitor: Monitor) -> Sample:
+        monitor(0.0)
+        # A window that starts at a random phase is right on average in a periodic net too.
+        start = window.warm_up * (1 + random.Random(f"{job.seed}/{number}").random() / 2)
+        run = Run(job, range(number, number + 1), np.array([start, start + window.length]))
+        before, after = run.complete(monitor)[0]
+        values = np.where(self._per_unit_time, (after - before) / window.length, after)
+        return Sample.of(values[np.newaxis], events=run.events)
+
+    def _window(self, job: Job, monitor: Monitor) -> Window:
+        warm_up, length = self._analysis.warm_up, self._analysis.run_length
+        if warm_up is not None and length is not None:
+            return Window(warm_up, length)
+        key = (job.seed, *job.parameters.values())
+        window = self._windows.get(key)
+        if window is None:
+            if len(self._windows) >= _REMEMBERED_WINDOWS:
+                self._windows.clear()
+            window = self._windows[key] = self._pilot.find_window(job, monitor)
+        return replace(
+            window,
+            warm_up=window.warm_up if warm_up is None else warm_up,
+            length=length or max(window.length, warm_up or 0.0),
+        )
+
+    @cached_property
+    def _pilot(self) -> Pilot:
+        return Pilot(self._net, [s for s in self._statistics if s.aggregate in PER_UNIT_TIME])
