@@ -1,0 +1,99 @@
+import json
+
+import pytest
+
+import optimizer
+from optimizer import work
+from sitecore.catalogue.publishing import publish
+from sitecore.studies import lifecycle, recorder, sharing, updates
+
+BOWL = """
+format = 1
+kind = "function"
+name = "Bowl"
+
+[parameters]
+x = { value = 4, min = -5, max = 5, label = "Width", unit = "mm" }
+n = { value = 10, min = 0, max = 20, step = 2, label = "Crew" }
+shifts = { value = [1, 1], choices = [[1, 1], [2, 1], [3, 0]] }
+
+[random]
+noise = "normal(mean=0, sd=0.5)"
+
+[measures]
+loss = { value = "100 + (x - 1)^2 + (n - 6)^2 + shifts[0] + noise", label = "Loss", unit = "kg" }
+
+[objectives]
+low = { minimize = "loss", label = "Least loss" }
+high = { maximize = "loss", label = "Most loss" }
+
+[analysis]
+replications = 40
+"""
+
+
+@pytest.fixture(autouse=True)
+def _fresh_site(transactional_db):
+    """Commits are real, because a job is queued only when its transaction commits."""
+    updates.shared_update.cache_clear()
+
+
+@pytest.fixture
+def bowl_text():
+    return BOWL
+
+
+@pytest.fixture
+def bowl(expert):
+    return publish(BOWL, expert)
+
+
+@pytest.fixture
+def launch(bowl, member, redis):
+    def launch(entry=bowl, **document):
+        return lifecycle.launch(entry.current, {"stop": {"evaluations": 40}, **document}, member)
+
+    return launch
+
+
+@pytest.fixture
+def eager(monkeypatch):
+    """Drivers look up and save after every task, as they do when tasks are slow."""
+    monkeypatch.setattr("optimizer.engine._LOOK_UP_SECONDS", 0)
+    monkeypatch.setattr(recorder, "_SAVE_SECONDS", 0)
+
+
+@pytest.fixture
+def tasks(monkeypatch, eager):
+    """The keys of the tasks performed. `tasks.after[n]` is called once n of them are done."""
+
+    class Tasks(list):
+        def __init__(self):
+            self.after = {}
+
+    done = Tasks()
+
+    def perform(study, task, poll):
+        done.after.pop(len(done), lambda: None)()
+        outcome = work.perform(study, task, poll)
+        done.append(task.key)
+        return outcome
+
+    monkeypatch.setattr(sharing, "perform", perform)
+    return done
+
+
+@pytest.fixture
+def same_as_undisturbed():
+    """Asserts that a study holds just what the optimizer finds when it is left alone."""
+
+    def check(study):
+        study.refresh_from_db()
+        expected = json.loads(json.dumps(optimizer.run_study(study.plan).to_json()))
+        clocks = {"seconds": 0, "cpu_seconds": 0}
+        assert study.status == "finished"
+        assert study.result | clocks == expected | clocks
+        assert study.evaluations.count() == expected["evaluations"] + 1  # And the confirmation.
+        assert study.generations.count() == expected["generations"]
+
+    return check

@@ -1,0 +1,158 @@
+import json
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from redis import RedisError
+
+from sitecore.catalogue.publishing import publish
+from sitecore.studies import jobs, lifecycle, recorder, turns, updates
+from sitecore.studies.lease import Lease, LeaseLostError
+from sitecore.studies.models import Study
+from sitecore.studies.presentation import Presentation
+from sitecore.studies.queues import Kind, Queues
+
+
+def driven(study):
+    jobs.drive(study.pk)
+    return Study.objects.get(pk=study.pk)
+
+
+def raising(error):
+    def fault():
+        raise error
+
+    return fault
+
+
+@pytest.mark.parametrize("strategy", ["pso", "ga"])
+def test_a_study_finds_what_the_optimizer_alone_finds(launch, same_as_undisturbed, strategy):
+    same_as_undisturbed(driven(launch(strategy=strategy, seed=7)))
+
+
+def test_a_job_that_runs_twice_changes_nothing(launch):
+    study = driven(launch())
+    assert driven(study).revision == study.revision
+
+
+def test_cheap_evaluations_share_their_commits(launch, monkeypatch):
+    monkeypatch.setattr(recorder, "_SAVE_SECONDS", 60)
+    monkeypatch.setattr(recorder, "_IDLE_SAVE_SECONDS", 60)
+    study = launch(stop={"evaluations": 300})
+    with CaptureQueriesContext(connection) as queries:
+        study = driven(study)
+    assert study.evaluations.count() == 301
+    assert sum(query["sql"].startswith("INSERT") for query in queries) < 15
+
+
+def test_a_paused_study_rests_and_then_ends_as_if_undisturbed(launch, tasks, same_as_undisturbed):
+    study = launch()
+    tasks.after[17] = lambda: lifecycle.pause(study.pk)
+    study = driven(study)
+    assert (study.status, study.evaluations.count()) == ("paused", 17)
+    assert driven(study).evaluations.count() == 17
+
+    lifecycle.resume(study.pk)
+    same_as_undisturbed(driven(study))
+    assert len(tasks) - len(set(tasks)) <= 1  # Only the task in hand was lost.
+    assert study.evaluations.filter(revision__lte=study.revision).count() == 17
+
+
+@pytest.mark.parametrize("paused_first", [False, True])
+def test_a_stopped_study_keeps_its_best_so_far(launch, tasks, paused_first):
+    study = launch()
+    tasks.after[17] = lambda: (lifecycle.pause if paused_first else lifecycle.stop)(study.pk)
+    jobs.drive(study.pk)
+    lifecycle.stop(study.pk)
+    study = driven(study)
+    values = [row.record["objective"]["value"] for row in study.evaluations.all()]
+    assert study.status == "stopped"
+    assert len(values) in (17, 18)
+    assert study.best["objective"]["value"] == min(values)
+    assert not study.result["confirmed"]
+
+
+def test_a_study_stopped_before_it_began_says_so(launch):
+    study = launch()
+    lifecycle.stop(study.pk)
+    study = driven(study)
+    assert (study.status, study.best) == ("stopped", None)
+    assert "stopped before" in study.result["problem"]
+
+
+def test_an_ended_study_ignores_every_control(launch):
+    study = driven(launch())
+    for act in (lifecycle.pause, lifecycle.resume, lifecycle.stop):
+        act(study.pk)
+    assert Study.objects.get().revision == study.revision
+
+
+def test_only_the_latest_driver_may_write(launch):
+    study = launch()
+    first = Lease.claim(study.pk)
+    assert Lease.claim(study.pk) is None
+    lifecycle.pause(study.pk)
+    lifecycle.resume(study.pk)
+    second = Lease.claim(study.pk)
+    with pytest.raises(LeaseLostError), first.writing():
+        pass
+    assert second.status() == "running"
+
+
+def test_a_fault_fails_the_study_with_its_reason_and_keeps_its_results(
+    launch, tasks, same_as_undisturbed
+):
+    study = launch()
+    tasks.after[12] = raising(OSError("No space left on device"))
+    study = driven(study)
+    assert (study.status, study.evaluations.count()) == ("failed", 12)
+    assert "No space left on device" in study.failure
+    assert study.best is not None
+
+    lifecycle.resume(study.pk)
+    same_as_undisturbed(driven(study))
+
+
+def test_a_model_that_fails_everywhere_fails_its_study(launch, expert, bowl_text):
+    broken = publish(bowl_text.replace("+ noise", "+ sqrt(x - 9)"), expert)
+    study = driven(launch(broken))
+    assert study.status == "failed"
+    assert "Every evaluation failed" in study.failure
+    assert updates.offered_controls(study) == []
+    assert json.loads(updates.update_since(study.pk, None).text)["best"] is None
+
+
+def test_losing_redis_only_puts_the_study_back(launch, tasks, same_as_undisturbed):
+    study = launch()
+    tasks.after[12] = raising(RedisError("Connection refused"))
+    assert driven(study).status == "queued"
+    same_as_undisturbed(driven(study))
+
+
+def test_a_study_gives_way_to_a_newcomer_and_comes_back(
+    launch, tasks, monkeypatch, redis, same_as_undisturbed
+):
+    monkeypatch.setattr(turns, "SHORTEST_TURN_SECONDS", 0)
+    study = launch()
+    redis.flushall()
+    tasks.after[12] = launch
+    study = driven(study)
+    assert study.status == "queued"
+    waiting = [(job.kind, job.study_id) for job in Queues().waiting_drivers()]
+    assert waiting == [(Kind.NEWCOMER, study.pk + 1), (Kind.RETURNING, study.pk)]
+
+    redis.flushall()
+    same_as_undisturbed(driven(study))
+
+
+def test_a_replay_that_goes_another_way_carries_on_and_says_so(launch, tasks, same_as_undisturbed):
+    study = launch()
+    tasks.after[25] = lambda: lifecycle.pause(study.pk)
+    seen = driven(study).revision
+    # Another seed stands in for a release that searches differently.
+    Study.objects.update(document_json=json.dumps(study.document | {"seed": 2}))
+    lifecycle.resume(study.pk)
+    study = driven(study)
+    same_as_undisturbed(study)
+    assert "took another path" in Presentation(study).warnings[-1]
+    assert json.loads(updates.update_since(study.pk, seen).text)["snapshot"]
