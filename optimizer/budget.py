@@ -25,6 +25,12 @@ class Budget:
     events: int = 0
     cpu_seconds: float = 0.0
     _started: float = field(default_factory=time.monotonic)
+    _charged: float = field(default_factory=time.monotonic)
+
+    def charge(self, replications: int, cpu_seconds: float) -> None:
+        self.replications += replications
+        self.cpu_seconds += cpu_seconds
+        self._charged = time.monotonic()
 
     @property
     def seconds(self) -> float:
@@ -38,9 +44,11 @@ class Budget:
 
     def out_of_time(self) -> str | None:
         """The key of the time limit that has been reached, if one has."""
+        # Work in hand has not been charged yet, and keeps at least one core busy.
+        in_hand = time.monotonic() - self._charged
         for key, spent, limit in (
             ("seconds", self.seconds, self.stop.seconds),
-            ("cpu_seconds", self.cpu_seconds, self.stop.cpu_seconds),
+            ("cpu_seconds", self.cpu_seconds + in_hand, self.stop.cpu_seconds),
         ):
             if limit is not None and spent >= limit - self._time_to_leave(limit):
                 return key

@@ -152,8 +152,7 @@ class Broker:
 
     def _receive(self, entry: Entry, task: Task, outcome: Outcome) -> None:
         batch, budget = self._batch, self._budget
-        budget.replications += len(task.replications)
-        budget.cpu_seconds += outcome.cpu_seconds
+        budget.charge(len(task.replications), outcome.cpu_seconds)
         entry.error = outcome.error
         lacking = range(0)
         if outcome.sample is not None:

@@ -17,9 +17,9 @@ from optimizer.variables import build_space, start_point
 from simulators import Analysis, Evaluator, Model, ModelError, load_model
 from simulators.errors import located
 from simulators.files import read_document
-from simulators.schema import Table, Whole, validate
+from simulators.schema import Table, Whole, shorthand, validate
 
-Texts = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+Texts = Annotated[list[str], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])]
 
 
 class StudyFile(Table):
@@ -36,7 +36,7 @@ class StudyFile(Table):
     start: list[dict[str, Any]] = Field(default_factory=list)
     variables: dict[str, Any] | None = None
     analysis: dict[str, Any] = Field(default_factory=dict)
-    strategy: dict[str, Any] | str = Field(default_factory=dict)
+    strategy: Annotated[dict[str, Any], shorthand("name")] = Field(default_factory=dict)
     stop: dict[str, Any] = Field(default_factory=dict)
 
 

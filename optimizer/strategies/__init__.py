@@ -24,9 +24,9 @@ STRATEGIES = {strategy.name: strategy for strategy in _ALL}
 DEFAULT_STRATEGY = "pso"
 
 
-def build_strategy(table: Mapping[str, Any] | str, where: str = "strategy") -> Strategy:
-    """From a bare name, or from a table of ``name`` and settings."""
-    settings = {"name": table} if isinstance(table, str) else dict(table)
+def build_strategy(table: Mapping[str, Any], where: str = "strategy") -> Strategy:
+    """From a table of ``name`` and settings."""
+    settings = dict(table)
     name = str(settings.pop("name", DEFAULT_STRATEGY))
     if name not in STRATEGIES:
         hint = suggest(name, STRATEGIES) or f" Choose one of: {', '.join(STRATEGIES)}."

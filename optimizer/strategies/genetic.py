@@ -85,7 +85,7 @@ class GeneticAlgorithm(Strategy):
         ge=0,
         le=1,
         title="Mutation",
-        description="The chance that a bit flips. By default one bit a child, on average.",
+        description="The chance that a bit flips. By default 1.5 bits a child, on average.",
     )
     elite: Whole = Field(
         2,
@@ -162,7 +162,7 @@ class GeneticAlgorithm(Strategy):
     ) -> Chromosome:
         mother, father = (parents[index] for index in random.choice(len(parents), 2, p=chances))
         child = cross(_draw(self.crossover, random), mother, father, self.crossover_points, random)
-        rate = 1 / max(len(child), 2) if self.mutation is None else self.mutation
+        rate = min(1.5 / max(len(child), 1), 0.5) if self.mutation is None else self.mutation
         return child ^ (random.random(len(child)) < rate)
 
     def _settle(

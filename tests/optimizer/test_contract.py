@@ -157,9 +157,9 @@ def test_finds_a_tiny_allowed_region(make):
 
 def test_meets_a_constraint_on_measures(make):
     model = function_model(measures={"load": "x"})
-    result = run_study(make(model, constraints=["load >= 3"]))
-    assert 4 <= result.best.objective.value < 4.6
-    assert all(leader.parameters["x"] >= 3 for leader in result.leaders)
+    results = [run_study(make(model, constraints=["load >= 3"], seed=seed)) for seed in range(5)]
+    assert 4 <= statistics.median(result.best.objective.value for result in results) < 4.3
+    assert all(leader.parameters["x"] >= 3 for result in results for leader in result.leaders)
 
 
 def test_clearly_beats_random_sampling_on_a_bowl_of_mixed_scales(make):

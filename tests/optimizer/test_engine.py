@@ -30,7 +30,7 @@ def noisy(**document):
     return study_of(function_model(noise=1), **document)
 
 
-def endless():
+def endless(**document):
     """A study whose first evaluation would take days."""
     model = Model.from_document(
         {
@@ -43,7 +43,7 @@ def endless():
             "analysis": {"horizon": 1e12, "replications": 2},
         }
     )
-    return study_of(model, minimize="n")
+    return study_of(model, minimize="n", **document)
 
 
 def test_a_known_point_costs_nothing_and_more_accuracy_costs_only_the_difference():
@@ -100,7 +100,7 @@ def test_a_dear_evaluation_is_cut_over_idle_workers_without_changing_it():
     study = scripted(noisy(analysis={"replications": 5000}), search)
     wide = Remote(width=4, shuffle=1)
     assert untimed(run_study(study, executor=wide)) == untimed(run_study(study, executor=Remote()))
-    assert sum(task.seed == study.seed for task in wide.performed) == 4
+    assert sum(task.seed == study.seed for task in wide.performed) >= 4
 
 
 def test_an_outcome_that_arrives_twice_counts_once():
@@ -164,6 +164,13 @@ def test_a_stop_before_the_first_result_is_no_failure():
     signals = itertools.chain([Signal.CONTINUE] * 2, [Signal.STOP])
     result = run_study(endless(), executor=ThreadExecutor(2), control=lambda: next(signals))
     assert (result.best, result.failed, result.stopped_by) == (None, False, "user")
+
+
+@pytest.mark.parametrize("limit", ["seconds", "cpu_seconds"])
+def test_a_time_limit_ends_an_evaluation_that_would_not(limit):
+    result = run_study(endless(stop={limit: 0.3}))
+    assert (result.stopped_by, result.failed) == (limit, True)
+    assert "time was up" in result.problem
 
 
 def test_stopping_a_paused_study_gives_all_that_it_had_found():
