@@ -61,15 +61,19 @@ class Legend(BaseModel):
     @classmethod
     def of(cls, plan: optimizer.Study) -> Self:
         goal = plan.objective
+        measures = {
+            name: Quantity(name=name, label=measure.label or name, unit=measure.unit or "")
+            for name, measure in plan.model.measures.items()
+        }
+        # An objective that is just one measure has its unit, and need not be shown twice.
+        same = measures.pop(goal.formula.text.strip(), None)
+        unit = goal.unit or (same.unit if same else "")
         return cls(
             objective=Goal(
-                name=goal.name, label=goal.label, unit=goal.unit, maximize=goal.sense == "maximize"
+                name=goal.name, label=goal.label, unit=unit, maximize=goal.sense == "maximize"
             ),
             variables=[Varied.of(variable, plan.model) for variable in plan.space],
-            measures=[
-                Quantity(name=name, label=measure.label or name, unit=measure.unit or "")
-                for name, measure in plan.model.measures.items()
-            ],
+            measures=list(measures.values()),
             confidence=plan.analysis.confidence,
             strategy=plan.strategy.label,
             seed=plan.seed,

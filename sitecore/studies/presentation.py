@@ -55,7 +55,6 @@ class Presentation:
             measures=[
                 _estimated(measure, best["measures"].get(measure.name))
                 for measure in legend.measures[:_MEASURES_IN_THE_ANSWER]
-                if measure.name != legend.objective.name
             ],
             has_interval=bool(best["objective"]["half_width"]),
         )
@@ -104,7 +103,7 @@ class Presentation:
     def effort(self) -> list[Figure]:
         progress = self.study.progress
         return [
-            Figure("Settings tried", f"{progress.get('evaluations', 0):,}"),
+            Figure("Evaluations", f"{progress.get('evaluations', 0):,}"),
             Figure("Simulation runs", f"{progress.get('replications', 0):,}"),
             Figure("Time", wording.duration_text(progress.get("seconds", 0))),
         ]
@@ -123,9 +122,9 @@ class Presentation:
     @property
     def set_up(self) -> list[Figure]:
         legend = self.study.legend
-        direction = "as high as possible" if legend.objective.maximize else "as low as possible"
+        direction = "Maximise" if legend.objective.maximize else "Minimise"
         return [
-            Figure("Objective", f"{legend.objective.name}, {direction}"),
+            Figure("Objective", f"{direction} {legend.objective.name}"),
             *(Figure(each.label, wording.range_text(each)) for each in legend.variables),
             Figure("Budget", wording.budget_text(legend.stop)),
             Figure("Strategy", legend.strategy),

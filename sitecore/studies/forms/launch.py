@@ -21,7 +21,7 @@ class LaunchForm(forms.Form):
     goal = forms.ChoiceField(label="Objective", widget=forms.RadioSelect)
     budget = NumberField(label="Budget")
     budget_unit = forms.ChoiceField(
-        choices=[("evaluations", "settings tried"), ("minutes", "minutes")],
+        choices=[("evaluations", "evaluations"), ("minutes", "minutes")],
         widget=forms.Select({"aria-label": "Unit of the budget"}),
     )
     strategy = forms.ChoiceField(

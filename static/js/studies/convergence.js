@@ -4,6 +4,7 @@ import { beyondSymbol, draw, palette, titleOf } from "./plot.js";
 import { objectiveScale } from "./scale.js";
 
 const MOST_MARKERS = 80;
+const FEWEST_GENERATIONS = 5;
 
 export function drawConvergence(element, picture, { zoomed }) {
   const { objective } = picture;
@@ -28,23 +29,28 @@ export function drawConvergence(element, picture, { zoomed }) {
     marker: { size: 6 },
   };
   const mean = {
-    name: "Mean of the generation",
+    name: "Generation's mean",
     x: numbers,
-    y: means.map(scale.clamp),
+    y: means.map((value) => (scale.isBeyond(value) ? null : value)),
     customdata: means,
     mode,
     hovertemplate,
-    line: { color: colors.mean, width: 1.5, dash: "dot" },
-    marker: {
-      size: means.map((value) => (scale.isBeyond(value) ? 9 : 5)),
-      symbol: means.map((value) => (scale.isBeyond(value) ? beyondSymbol(objective) : "circle")),
-      line: { width: 0 },
-      opacity: 1,
-    },
+    line: { color: colors.mean, width: 1.25 },
+    marker: { size: 5 },
   };
-  const wholeNumbers = generations.length < 8 ? { dtick: 1, range: [0.7, Math.max(5, generations.length) + 0.3] } : {};
-  return draw(element, [mean, bestSoFar], {
-    xaxis: { title: "Generation", showgrid: false, ...wholeNumbers },
+  const beyond = generations.filter((generation) => scale.isBeyond(generation.mean));
+  const meanBeyond = {
+    name: "Mean off the scale",
+    x: beyond.map((generation) => generation.number),
+    y: beyond.map((generation) => scale.clamp(generation.mean)),
+    customdata: beyond.map((generation) => generation.mean),
+    mode: "markers",
+    hovertemplate,
+    marker: { size: 8, color: colors.mean, symbol: beyondSymbol(objective) },
+  };
+  const last = Math.max(FEWEST_GENERATIONS, generations.length);
+  return draw(element, [mean, meanBeyond, bestSoFar], {
+    xaxis: { title: "Generation", showgrid: false, range: [0.5, last * 1.02], dtick: last < 10 ? 1 : undefined },
     yaxis: { title: titleOf(objective), ...scale.axis },
   });
 }

@@ -5,6 +5,10 @@ import { drawConvergence } from "./convergence.js";
 import { follow } from "./feed.js";
 import { drawPoints } from "./points.js";
 
+// After drawing, rest this many times as long, so that a large study leaves the page responsive.
+const REST_FACTOR = 5;
+const LONGEST_REST_MS = 1000;
+
 const page = document.querySelector("[data-study]");
 const charts = page.querySelector("[data-charts]");
 const variablePicker = page.querySelector("[data-variable]");
@@ -14,6 +18,7 @@ const points = new Map();
 const panelMarkup = new Map();
 let best = null;
 let redrawPending = false;
+let restUntil = 0;
 
 function apply(update) {
   page.dataset.status = update.status;
@@ -48,10 +53,14 @@ function showPanel(name, markup) {
 function redrawSoon() {
   if (redrawPending) return;
   redrawPending = true;
-  requestAnimationFrame(() => {
-    redrawPending = false;
-    redraw();
-  });
+  setTimeout(() => requestAnimationFrame(redrawAndRest), restUntil - performance.now());
+}
+
+function redrawAndRest() {
+  redrawPending = false;
+  const started = performance.now();
+  redraw();
+  restUntil = performance.now() + Math.min(REST_FACTOR * (performance.now() - started), LONGEST_REST_MS);
 }
 
 function redraw() {
@@ -69,8 +78,8 @@ function redraw() {
 }
 
 setUpControls(page);
-charts.addEventListener("change", redrawSoon);
-new MutationObserver(redrawSoon).observe(document.documentElement, { attributeFilter: ["data-bs-theme"] });
+charts.addEventListener("change", redraw);
+new MutationObserver(redraw).observe(document.documentElement, { attributeFilter: ["data-bs-theme"] });
 follow(page.dataset.feed, {
   onUpdate: apply,
   onConnection: (connected) => (page.querySelector("[data-offline]").hidden = connected),

@@ -27,6 +27,7 @@ export function draw(element, traces, { xaxis, yaxis }) {
     separatethousands: true,
     exponentformat: "SI",
     minorloglabels: "complete",
+    ticklabelstandoff: 4,
     title: { text: title, standoff: 12 },
     ...own,
   });

@@ -37,5 +37,16 @@ function axisBetween(one, other) {
   const log = low > 0 && high / low > LOG_RATIO;
   if (log) [low, high] = [Math.log10(low), Math.log10(high)];
   const margin = MARGIN * (high - low || Math.abs(low) || 1);
-  return { type: log ? "log" : "linear", range: [low - margin, high + margin] };
+  const range = [low - margin, high + margin];
+  return log ? { type: "log", range, tickvals: logTicks(...range) } : { type: "linear", range };
+}
+
+/** 1, 2, 5, 10, ... between two exponents, or only powers of ten where those would crowd. */
+function logTicks(low, high) {
+  const factors = high - low > 3 ? [1] : [1, 2, 5];
+  const ticks = [];
+  for (let power = Math.floor(low); power <= high; power += Math.ceil((high - low) / 8)) {
+    ticks.push(...factors.map((factor) => factor * 10 ** power));
+  }
+  return ticks;
 }
