@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import os
+import re
 import secrets
 import tempfile
 from dataclasses import dataclass
@@ -33,9 +34,11 @@ class DataDirectory:
 
     @property
     def redis_socket(self) -> Path:
-        """Where the embedded server listens: in here, unless that is too long for a socket."""
+        """Where the embedded server listens: in here, unless that is no path for a socket."""
         inside = self.path / "run" / "redis.sock"
-        if len(os.fsencode(inside)) <= MAX_SOCKET_PATH_BYTES:
+        # redis-py cannot parse a reply that quotes a path with a space or an equals sign in it.
+        is_plain = re.fullmatch(r"[\w/.-]+", str(inside), re.ASCII)
+        if is_plain and len(str(inside)) <= MAX_SOCKET_PATH_BYTES:
             return inside
         digest = hashlib.sha256(self.secret_key().encode() + os.fsencode(self.path)).hexdigest()
         return Path("/tmp", f"netune-{digest[:24]}", "redis.sock")

@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import dj_database_url
 import django_stubs_ext
@@ -92,7 +91,7 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = os.environ.get("REDIS_URL") or f"unix://{quote(str(_data.redis_socket))}"
+REDIS_URL = os.environ.get("REDIS_URL") or f"unix://{_data.redis_socket}"
 # A worker takes from these queues in this order.
 RQ_QUEUES = {
     name: {"URL": REDIS_URL, "SERIALIZER": "rq.serializers.JSONSerializer"}

@@ -63,7 +63,7 @@ def people(request: HttpRequest) -> HttpResponse:
 
 def add_person(request: HttpRequest) -> HttpResponse:
     require(request, Role.ADMINISTRATOR)
-    form = NewPersonForm(posted(request))
+    form = NewPersonForm(posted(request), initial={"role": Role.MEMBER})
     if form.is_valid():
         person = form.save()
         messages.success(request, f"{person} can now sign in as “{person.username}”.")
