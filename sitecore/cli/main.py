@@ -1,5 +1,7 @@
 """The entry point. Commands import what they need when they run, so that each starts quickly."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -31,6 +33,8 @@ app.command(context_settings={"ignore_unknown_options": True, "help_option_names
 def main() -> None:
     # Simulations take the cores; a pool of linear algebra threads would only be in their way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Collecting numba's objects on the way out would add a quarter to a short run.
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     app()
