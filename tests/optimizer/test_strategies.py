@@ -39,7 +39,7 @@ def test_finds_the_deepest_of_three_valleys(name):
     )
     for seed in range(10):
         best = run_study(study_of(model, strategy=name, seed=seed)).best
-        assert best.objective.value == pytest.approx(-909.726, abs=0.5)
+        assert best.parameters["x"] == pytest.approx(-9.146, abs=1)  # The others: 27.4, -45.5.
 
 
 @pytest.mark.parametrize(
