@@ -17,7 +17,6 @@ const generations = new Map();
 const points = new Map();
 const panelMarkup = new Map();
 let best = null;
-let redrawPending = false;
 let restUntil = 0;
 
 function apply(update) {
@@ -51,13 +50,13 @@ function showPanel(name, markup) {
 }
 
 function redrawSoon() {
-  if (redrawPending) return;
-  redrawPending = true;
+  if (charts.ariaBusy === "true") return;
+  charts.ariaBusy = "true";
   setTimeout(() => requestAnimationFrame(redrawAndRest), restUntil - performance.now());
 }
 
 function redrawAndRest() {
-  redrawPending = false;
+  charts.ariaBusy = "false";
   const started = performance.now();
   redraw();
   restUntil = performance.now() + Math.min(REST_FACTOR * (performance.now() - started), LONGEST_REST_MS);
