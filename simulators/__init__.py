@@ -17,6 +17,7 @@ from simulators.formula import Formula, Objective
 from simulators.loading import example_paths, load_model, parse_model
 from simulators.measures import Measure
 from simulators.model import Model
+from simulators.over_time import curves
 from simulators.parameters import Parameter
 from simulators.warming import warm_up
 
@@ -33,6 +34,7 @@ __all__ = [
     "Result",
     "Sample",
     "SimulationError",
+    "curves",
     "example_paths",
     "load_model",
     "parse_model",

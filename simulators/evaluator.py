@@ -91,7 +91,7 @@ class Evaluator:
         formulas: Sequence[Formula] | None = None,
     ) -> range | None:
         """What to run next for the formulas, or else every measure, to meet the accuracy."""
-        return self._plan(result, accuracy or self.analysis, formulas).replications
+        return self.plan(result, accuracy or self.analysis, formulas).replications
 
     def evaluate(
         self,
@@ -108,7 +108,7 @@ class Evaluator:
         if refine is not None:
             parameters, seed = refine.parameters, seed if refine.seed is None else refine.seed
             result = self.result(parameters, refine.sample)
-        while (plan := self._plan(result, self.analysis, None)).replications:
+        while (plan := self.plan(result, self.analysis, None)).replications:
             part = part_of(report, plan.replications.start, len(plan.replications), plan.forecast)
             sample = self._sample_on_threads(parameters, seed, plan.replications, threads, part)
             earlier = [result.sample] if result else []
@@ -122,9 +122,10 @@ class Evaluator:
                 raise result.faults[0]
         return result
 
-    def _plan(
+    def plan(
         self, result: Result | None, accuracy: Analysis, formulas: Sequence[Formula] | None
     ) -> stopping.Plan:
+        """As `next_replications`, with the forecast total, and what a cap has left unmet."""
         if not self.statistical:
             return stopping.Plan(None if result else range(1), 1)
         if result is not None and result.confidence != accuracy.confidence:

@@ -88,7 +88,7 @@ def parse_document(content: str | bytes) -> Document:
         raise
     except ValueError:
         raise ModelError("a number has too many digits.") from None
-    return plain_copy(document)
+    return dict(plain_copy(document))
 
 
 def _parse_json(text: str) -> Document:
@@ -113,26 +113,28 @@ def _parse_toml(text: str) -> Document:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        quoted = _quote_unicode_keys(text)
-        if quoted != text:
-            return _parse_toml(quoted)
+        mended = _mend(text)
+        if mended != text:
+            return _parse_toml(mended)
         raise _toml_error(str(error), text) from None
 
 
 _TOML_WORD = re.compile(
     r"""(?s:\"\"\"(?:\\.|[^\\])*?\"{3,5}|'''.*?'{3,5})|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|\#[^\n]*"""
-    r"""|(?P<bare>[\w-]+)(?P<ends_key>(?=[ \t]*[=.\]]))?"""
+    r"""|(?P<space>[\u00a0\u2007\u202f])|(?P<bare>[\w-]+)(?P<ends_key>(?=[ \t]*[=.\]]))?"""
 )
 
 
-def _quote_unicode_keys(text: str) -> str:
-    """TOML 1.0 wants quotes around a key such as größe, and people leave them out."""
+def _mend(text: str) -> str:
+    """Quote keys such as größe, as TOML 1.0 wants, and make pasted hard spaces plain ones."""
 
-    def quote(word: re.Match[str]) -> str:
+    def mend(word: re.Match[str]) -> str:
+        if word["space"]:
+            return " "
         is_key = word["bare"] and word["ends_key"] is not None
         return f'"{word[0]}"' if is_key and not word[0].isascii() else word[0]
 
-    return _TOML_WORD.sub(quote, text)
+    return _TOML_WORD.sub(mend, text)
 
 
 def _toml_error(message: str, text: str) -> ModelError:

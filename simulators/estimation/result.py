@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -79,16 +78,17 @@ class Result:
     def estimate(self, formula: Formula) -> Estimate:
         """An objective or a margin, with an interval that allows for correlated measures."""
         measures, statistics = self.definitions.needed_for(formula.measures)
-        horizon = {} if self.setting.horizon is None else {"horizon": self.setting.horizon}
+        values = dict(self.parameters)
+        if self.setting.horizon is not None:
+            values.setdefault("horizon", self.setting.horizon)
 
         def quantity(means: Mapping[int, float]) -> float:
-            known: dict[str, Value] = {statistic_name(i): mean for i, mean in means.items()}
-            values = ChainMap(known, self.parameters, horizon)  # type: ignore[arg-type]
+            values.update({statistic_name(i): mean for i, mean in means.items()})
             where = ""
             try:
                 for measure in measures:
                     where = f"measures.{measure.name}"
-                    known[measure.name] = evaluate_number(measure.expression, values)
+                    values[measure.name] = evaluate_number(measure.expression, values)
                 where = ""
                 return formula.evaluate(values)
             except ModelError as error:

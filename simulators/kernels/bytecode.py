@@ -24,6 +24,20 @@ def read(operand: int, code: Array, values: Array, streams: Array) -> float:
     return _execute(-operand, code, values, streams)
 
 
+@inline
+def draw_delay(operand: int, code: Array, values: Array, streams: Array) -> float:
+    """As `read`, with a short cut for a program that is just one draw."""
+    if operand < 0:
+        first = code[np.uint32(-operand)]
+        if (
+            Op.EXPONENTIAL <= first.op < Op.EMPIRICAL
+            and code[np.uint32(1 - operand)].op == Op.RETURN
+        ):
+            a, b, c = values[first.a], values[first.b], values[first.c]
+            return draw(first.op, a, b, c, streams, first.stream)
+    return read(operand, code, values, streams)
+
+
 @helper
 def _execute(start: int, code: Array, values: Array, streams: Array) -> float:
     position = np.uint32(start)

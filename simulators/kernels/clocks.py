@@ -1,15 +1,14 @@
 """Keep the clocks of a transition in step with the marking."""
 
-import math
-
 import numpy as np
 
 from simulators.kernels import agenda
 from simulators.kernels.agenda import NEVER, ROOT
+from simulators.kernels.bytecode import draw_delay
 from simulators.kernels.firing import enabling_degree, read
 from simulators.kernels.jit import Record, inline
 from simulators.kernels.ready import set_due
-from simulators.kernels.records import NetArrays, Timing
+from simulators.kernels.records import HUGE, NetArrays, Timing
 from simulators.kernels.run_state import NONE, SAME_INSTANT, RunArrays, Status, halt
 from simulators.kernels.streams import exponential
 
@@ -21,7 +20,7 @@ SPENT = -1.0
 def refresh(net: NetArrays, run: RunArrays, index: int, now: float) -> None:
     transition = net.transitions[index]
     degree = enabling_degree(net, transition)
-    if not degree < math.inf:
+    if not degree < HUGE:
         halt(run, Status.BAD_ENABLING, index)
     elif transition.timing == Timing.EXPONENTIAL:
         rate = degree * read(net, transition.delay) if degree > 0 else 0.0
@@ -40,13 +39,13 @@ def _set_rate(net: NetArrays, run: RunArrays, index: int, rate: float, now: floa
         return
     if rate == 0:
         due = NEVER
-    elif not 0 < rate < math.inf:
+    elif not 0 < rate < HUGE:
         halt(run, Status.BAD_DELAY, index)
         return
     elif activity.rate > 0:
         due = now + (agenda.due_time(run.agenda, activity.clock) - now) * (activity.rate / rate)
     else:
-        due = now + exponential(net.streams, index) / rate
+        due = now + exponential(net.streams, index) * (1 / rate)
     activity.rate = rate
     agenda.set_due_time(run.agenda, activity.clock, due)
 
@@ -69,8 +68,8 @@ def _start(net: NetArrays, run: RunArrays, index: int, now: float) -> bool:
         activity.suspended = run.clocks[number].older
         delay = run.clocks[number].remainder
     else:
-        delay = read(net, net.transitions[index].delay)
-        if not 0 <= delay < math.inf:
+        delay = draw_delay(net.transitions[index].delay, net.code, net.values, net.streams)
+        if not 0 <= delay < HUGE:
             halt(run, Status.BAD_DELAY, index)
             return False
         number = _acquire(run, index)
@@ -157,9 +156,10 @@ def _release(run: RunArrays, number: int) -> None:
 
 
 @inline
-def collect_due(run: RunArrays, now: float) -> None:
+def collect_due(run: RunArrays, now: float) -> int:
     """Make ready every transition with a clock that runs out at this instant.
 
+    Mostly there is one, and nothing else is ready. It is then returned, to fire at once; else NONE.
     Exponential clocks are left alone: that one coincides with another has probability 0.
     """
     root = run.agenda[ROOT]
@@ -169,7 +169,11 @@ def collect_due(run: RunArrays, now: float) -> None:
         activity = run.activities[index]
         _unlink(run, activity, number)
         _release(run, number)
+        if run.cursor[0].ready_count == 0 and root.due > now * (1 + SAME_INSTANT):
+            activity.under_way -= 1
+            return int(index)
         set_due(run, index, activity.due + 1)
+    return NONE
 
 
 @inline

@@ -33,6 +33,10 @@ def set_up(net: NetArrays) -> int:
 @inline
 def enabling_degree(net: NetArrays, transition: Record) -> float:
     """How many firings can be under way at once: 0 when disabled, NaN on a fault."""
+    if net.values[transition.first_place] < net.values[transition.first_multiplicity]:
+        return 0.0
+    if transition.plain:
+        return 1.0
     for index in range(transition.arcs_start, transition.arcs_stop):
         arc = net.arcs[index]
         if (net.values[arc.place] >= net.values[arc.multiplicity]) == arc.inhibits:

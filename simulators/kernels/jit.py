@@ -21,19 +21,24 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Array = NDArray[Any]
 Record = Any
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "nogil": True}
-_ONLY_FOR_KERNELS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 _CACHE_LINE = 128
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    njit: Any = numba.njit
+    return cast("Function", njit(**_OPTIONS, **options)(function))
 
 
 def inline(function: Function) -> Function:
     """A helper that melts into its callers."""
-    return cast("Function", numba.njit(forceinline=True, **_OPTIONS, **_ONLY_FOR_KERNELS)(function))
+    return _compiled(function, forceinline=True, no_cpython_wrapper=True)
 
 
 def helper(function: Function) -> Function:
     """A helper that is too large, or too seldom run, to be copied into its callers."""
-    return cast("Function", numba.njit(**_OPTIONS, **_ONLY_FOR_KERNELS)(function))
+    # Left unsaid, forceinline is inherited from the first caller.
+    return _compiled(function, forceinline=False, no_cpython_wrapper=True)
 
 
 def kernel(function: Function) -> Function:
@@ -44,7 +49,7 @@ def kernel(function: Function) -> Function:
     """
     folders = {Path(__file__).parent, Path(function.__code__.co_filename).parent}
     function.__qualname__ += "".join(sorted(f"_{_stamp(folder)}" for folder in folders))
-    return cast("Function", numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return _compiled(function, cache=True)
 
 
 @cache
@@ -69,4 +74,4 @@ def _select(typing_context: Any, condition: Any, if_true: Any, if_false: Any) ->
 
 
 # `select(condition, a, b)` chooses without a branch, which a coin toss would mispredict.
-select: Callable[[Any, Any, Any], Any] = intrinsic(_select)
+select = cast("Callable[[Any, Any, Any], Any]", intrinsic(_select))

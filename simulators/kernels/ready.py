@@ -4,7 +4,7 @@ import math
 
 from simulators.kernels.firing import read
 from simulators.kernels.jit import inline
-from simulators.kernels.records import NetArrays, Timing
+from simulators.kernels.records import HUGE, NetArrays, Timing
 from simulators.kernels.run_state import NONE, RunArrays, Status, halt
 from simulators.kernels.streams import exponential
 
@@ -61,7 +61,7 @@ def _race(net: NetArrays, run: RunArrays, any_rival: int, rank: tuple[bool, floa
         if _rank(net, index) != rank:
             continue
         weight = read(net, net.transitions[index].weight)
-        if not 0 <= weight < math.inf:
+        if not 0 <= weight < HUGE:
             halt(run, Status.BAD_CHOICE, index)
             return NONE
         if weight > 0:

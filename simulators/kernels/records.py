@@ -7,6 +7,9 @@ import numpy as np
 
 from simulators.kernels.jit import Array
 
+# Tests against this bound are much cheaper in compiled code than tests for being finite.
+HUGE = 1e300
+
 
 class Timing(IntEnum):
     IMMEDIATE = 0
@@ -22,8 +25,13 @@ def span(name: str) -> list[tuple[str, str]]:
 
 TRANSITION = np.dtype(
     [
-        ("timing", "u2"),
-        ("resumes", "u2"),
+        ("timing", "u1"),
+        ("resumes", "?"),
+        # A short cut: the slots of the first input arc, or two equal ones if there is none. A
+        # `plain` transition has one server, and no other condition.
+        ("plain", "?"),
+        ("first_place", "u4"),
+        ("first_multiplicity", "u4"),
         # Operands. `servers` also holds the guard and the arcs whose multiplicity follows the
         # marking: it is 0 when they disable the transition. An exponential `delay` is the rate.
         ("servers", "i4"),

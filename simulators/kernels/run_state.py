@@ -1,4 +1,4 @@
-"""What a simulation keeps beside its net. All of it is in arrays, so a run can be left and resumed."""
+"""What a simulation keeps beside its net. All is in arrays, so a run can pause and go on."""
 
 from enum import IntEnum, auto
 from typing import NamedTuple
@@ -47,10 +47,12 @@ class Tally(IntEnum):
 BEGIN, RESUME = 0, 1
 CONSEQUENCES = np.dtype(
     [
+        ("has_extras", "u4"),  # whether there are resets or totals
         *span("resets"),  # of `members`: the transitions whose clocks start anew
         *span("totals"),  # of `members`: the statistics that add something up at this firing
         *span("watchers"),  # of `members`: the statistics that read a changed place
-        *span("groups"),  # of `groups`: spans of `members` with the transitions to look at again
+        *span("readers"),  # of `members`: the transitions to look at again
+        *span("hubs"),  # of `hubs`: spans of `members` with more of them
     ]
 )
 
@@ -121,7 +123,7 @@ CURSOR = np.dtype(
 
 class RunArrays(NamedTuple):
     consequences: Array
-    groups: Array
+    hubs: Array
     members: Array
     activities: Array
     clocks: Array

@@ -6,7 +6,7 @@ import numpy as np
 
 from simulators.kernels import agenda, clocks, firing, observing
 from simulators.kernels.agenda import NEVER, ROOT
-from simulators.kernels.jit import inline, kernel
+from simulators.kernels.jit import Record, inline, kernel
 from simulators.kernels.ready import choose, set_due
 from simulators.kernels.records import NetArrays, Timing
 from simulators.kernels.run_state import BEGIN, NONE, RESUME, SAME_INSTANT, RunArrays, Status, halt
@@ -136,7 +136,9 @@ def _pass_checkpoints(net: NetArrays, run: RunArrays, due: float) -> bool:
 
 @inline
 def _take_ready(net: NetArrays, run: RunArrays, now: float) -> int:
-    clocks.collect_due(run, now)
+    index = clocks.collect_due(run, now)
+    if index != NONE:
+        return index
     index = choose(net, run)
     if index != NONE and net.transitions[index].timing == Timing.CLOCKED:
         activity = run.activities[index]
@@ -148,15 +150,11 @@ def _take_ready(net: NetArrays, run: RunArrays, now: float) -> int:
 @inline
 def _fire(net: NetArrays, run: RunArrays, index: int) -> bool:
     cursor, consequences = run.cursor[0], run.consequences[index]
-    for member in range(consequences.totals_start, consequences.totals_stop):
-        observing.add_to_total(net, run, run.members[member])
-        if cursor.status != Status.PAUSED:
-            return False
+    if consequences.has_extras and not _add_totals_and_reset(net, run, consequences):
+        return False
     if not firing.fire(net, net.transitions[index]):
         halt(run, Status.BAD_FIRING, index)
         return False
-    for member in range(consequences.resets_start, consequences.resets_stop):
-        clocks.drop_all(net, run, run.members[member])
     run.activities[index].firings += 1
     cursor.firings += 1
     if cursor.firings - cursor.instant_began > MAX_FIRINGS_AT_ONE_INSTANT:
@@ -165,12 +163,26 @@ def _fire(net: NetArrays, run: RunArrays, index: int) -> bool:
 
 
 @inline
+def _add_totals_and_reset(net: NetArrays, run: RunArrays, consequences: Record) -> bool:
+    for member in range(consequences.totals_start, consequences.totals_stop):
+        observing.add_to_total(net, run, run.members[member])
+    for member in range(consequences.resets_start, consequences.resets_stop):
+        clocks.drop_all(net, run, run.members[member])
+    return bool(run.cursor[0].status == Status.PAUSED)
+
+
+@inline
 def _draw_consequences(net: NetArrays, run: RunArrays, index: int, now: float) -> None:
     consequences = run.consequences[index]
-    for position in range(consequences.groups_start, consequences.groups_stop):
-        group = run.groups[position]
-        run.cursor[0].work_left -= group.stop - group.start
-        for member in range(group.start, group.stop):
+    start, stop = consequences.readers_start, consequences.readers_stop
+    hub = np.uint64(consequences.hubs_start)
+    while True:
+        run.cursor[0].work_left -= np.int64(stop) - np.int64(start)
+        for member in range(start, stop):
             clocks.refresh(net, run, run.members[member], now)
+        if hub == consequences.hubs_stop:
+            break
+        start, stop = run.hubs[hub].start, run.hubs[hub].stop
+        hub += np.uint64(1)
     for member in range(consequences.watchers_start, consequences.watchers_stop):
         observing.observe(net, run, run.members[member], now)

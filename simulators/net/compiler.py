@@ -145,9 +145,13 @@ class CompiledNet:
             reads += self.places_in(delay)
         self.reads.append(reads)
         self.changes.append([place for place, _ in self._effects[starts[2] :]])
+        arcs, one = self._arcs[starts[0] :], assembler.literal(1.0)
+        first_input = next((arc[:2] for arc in arcs if not arc[2]), None)
         return (
             timing,
             transition.resumes,
+            servers == ONE and len(arcs) == (first_input is not None),
+            *(first_input or (one, one)),
             assembler.operand(servers),
             assembler.drawing_operand(delay, self.transitions[name], as_delay=True),
             assembler.operand(transition.priority),

@@ -97,7 +97,7 @@ class Pilot:
 
     def _series(self, run: Run, monitor: Monitor) -> Array:
         """By batch: each statistic's mean over it, then each place's tokens at its end."""
-        series = run.complete(monitor)[0]
+        series: Array = run.complete(monitor)[0]
         widths = np.diff(run.state.checkpoints, prepend=0.0)[:, np.newaxis]
         series[:, : self._measured] = (
             np.diff(series[:, : self._measured], axis=0, prepend=0.0) / widths
@@ -113,10 +113,10 @@ class Pilot:
         if (unsettled := np.flatnonzero(_correlated(series[_EARLY:]))).size:
             if exhausted or events > _EVENTS_TO_JUDGE_GROWTH:
                 self._refuse_growth(run, series[:, self._measured :], exhausted)
+            names = listing(dict.fromkeys(self._names[i] for i in unsettled))
             warning = (
-                f"{listing(dict.fromkeys(self._names[i] for i in unsettled))} had not settled after "
-                f"{events:,} events, so the estimates may still show the initial marking. Start "
-                "from a more typical one, or set warm_up and run_length."
+                f"{names} had not settled after {events:,} events, so the estimates may still show "
+                "the initial marking. Start from a more typical one, or set warm_up and run_length."
             )
             return Window(length / 4, length / 4, warnings=(warning,)) if exhausted else None
 
@@ -175,7 +175,8 @@ def _correlated(series: Array) -> Array:
     varies = squares > (1e-9 * series.mean(axis=0)) ** 2 * len(series)
     # The spread of a sample autocorrelation is 1 / sqrt(n); many columns get more leeway.
     threshold = math.sqrt((6 + 2 * math.log(max(1, varies.sum()))) / len(series))
-    return varies & ((deviations[1:] * deviations[:-1]).sum(axis=0) > threshold * squares)
+    products = (deviations[1:] * deviations[:-1]).sum(axis=0)
+    return np.asarray(varies & (products > threshold * squares))
 
 
 def _batches_of_start(series: Array) -> int:

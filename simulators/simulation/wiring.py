@@ -42,7 +42,7 @@ class WiredNet:
         self.statistics = statistics
         self.compiled = compiled = CompiledNet(net, [s.expression or ZERO for s in statistics])
         self._members: list[int] = []
-        self._groups: list[Span] = []
+        self._hub_spans: list[Span] = []
         self._readers = _by_place(enumerate(compiled.reads))
         self._hubs = {
             place: self._add_members(readers)
@@ -65,12 +65,11 @@ class WiredNet:
                 self._statistics["operand"][index] = compiled.transitions[statistic.transition]
 
         consequences = [self._consequences(name) for name in net.transitions]
-        everything = self._add_groups([self._add_members(range(len(net.transitions)))])
-        consequences.append((0, 0, 0, 0, *self._add_members(watching), *everything))
-        consequences.append((0,) * len(consequences[-1]))
+        consequences.append(self._record(watchers=watching, readers=range(len(net.transitions))))
+        consequences.append(self._record())
         self._lists = (
             np.array(consequences, run_state.CONSEQUENCES),
-            np.array(self._groups, SPAN),
+            np.array(self._hub_spans, SPAN),
             np.array(self._members, np.uint32),
         )
         self._exponentials = np.flatnonzero(compiled.timings == Timing.EXPONENTIAL)
@@ -80,10 +79,10 @@ class WiredNet:
 
     def allocate(self, checkpoints: Array, replications: int) -> RunArrays:
         transitions, clock_count = len(self.compiled.transitions), self.clock_count
-        consequences, groups, members = self._lists
+        consequences, hubs, members = self._lists
         run = RunArrays(
             consequences=consequences,
-            groups=groups,
+            hubs=hubs,
             members=members,
             activities=scratch(transitions, run_state.ACTIVITY),
             clocks=scratch(clock_count, run_state.CLOCK),
@@ -111,21 +110,29 @@ class WiredNet:
         )
         watchers = set[int]().union(*(self._watchers.get(place, ()) for place in changed))
         hubs = [self._hubs[place] for place in changed if place in self._hubs]
-        return (
-            *self._add_members(resets),
-            *self._add_members(self._totals.get(name, ())),
-            *self._add_members(sorted(watchers)),
-            *self._add_groups([self._add_members([index, *sorted(readers - {index})]), *hubs]),
+        totals = self._totals.get(name, ())
+        return self._record(
+            resets, totals, sorted(watchers), [index, *sorted(readers - {index})], hubs
         )
+
+    def _record(
+        self,
+        resets: Sequence[int] = (),
+        totals: Sequence[int] = (),
+        watchers: Sequence[int] = (),
+        readers: Sequence[int] = (),
+        hubs: Sequence[Span] = (),
+    ) -> tuple[int, ...]:
+        spans = map(self._add_members, (resets, totals, watchers, readers))
+        first_hub = len(self._hub_spans)
+        self._hub_spans += hubs
+        ends = (end for span in spans for end in span)
+        return bool(resets or totals), *ends, first_hub, len(self._hub_spans)
 
     def _add_members(self, members: Iterable[int]) -> Span:
         start = len(self._members)
         self._members.extend(members)
         return start, len(self._members)
-
-    def _add_groups(self, groups: list[Span]) -> Span:
-        self._groups += groups
-        return len(self._groups) - len(groups), len(self._groups)
 
 
 def _by_place(places_read: Iterable[tuple[int, list[int]]]) -> dict[int, list[int]]:

@@ -1,0 +1,68 @@
+"""Measures as curves over time, each point being what that horizon would give."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+
+from simulators.document import Monitor, Setting
+from simulators.errors import ModelError, located
+from simulators.estimation.intervals import Estimate
+from simulators.estimation.sample import Floats, Sample
+from simulators.evaluator import Evaluator
+
+DEFAULT_REPLICATIONS = 1000
+MAX_POINTS = 1000
+
+
+@runtime_checkable
+class TransientSolver(Protocol):
+    def samples_over_time(
+        self, setting: Setting, seed: int, replications: range, times: Floats, monitor: Monitor
+    ) -> list[Sample]:
+        """For each of the rising times, the sample that this horizon would give."""
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Each band holds for its own point in time, not for the whole curve at once."""
+
+    times: list[float]
+    measures: dict[str, list[Estimate]]
+    replications: int
+
+    def to_json(self) -> dict[str, Any]:
+        measures = {name: [e.to_json() for e in curve] for name, curve in self.measures.items()}
+        return {"times": self.times, "measures": measures, "replications": self.replications}
+
+
+def curves(
+    evaluator: Evaluator,
+    parameters: Mapping[str, Any] | None = None,
+    points: int = 50,
+    seed: int = 1,
+    monitor: Monitor | None = None,
+) -> Curves:
+    """Every measure at evenly spaced times up to the horizon, from one set of replications."""
+    solver = evaluator.solver
+    with located(source=evaluator.model.source):
+        setting = evaluator.setting(parameters)
+        if setting.horizon is None or not isinstance(solver, TransientSolver):
+            raise ModelError("curves over time need a horizon, and a model that has a clock.")
+        if not 1 <= points <= MAX_POINTS:
+            raise ModelError(f"a curve has 1 to {MAX_POINTS:,} points, not {points:,}.")
+        count = evaluator.analysis.replications or DEFAULT_REPLICATIONS
+        replications = range(count if evaluator.statistical else 1)
+        times = setting.horizon * (np.arange(1, points + 1) / points)
+        samples = solver.samples_over_time(
+            setting, seed, replications, times, monitor or (lambda _: None)
+        )
+    results = [
+        replace(evaluator.result(parameters, sample), setting=replace(setting, horizon=time))
+        for time, sample in zip(times.tolist(), samples, strict=True)
+    ]
+    measures = {name: [r.measures[name] for r in results] for name in evaluator.model.measures}
+    return Curves(times.tolist(), measures, len(replications))
