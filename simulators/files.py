@@ -20,6 +20,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Windows-1252 decodes nearly any bytes. These signs tell of another code page, or of broken UTF-8.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[ÂÃ][^\x00-\x7f\xc0-\xff]|â€")
 _MAX_NESTING = 20
 _POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
 _UNWRITABLE = re.compile("[\0\ud800-\udfff]")
@@ -54,8 +56,13 @@ def decode(content: bytes) -> str:
             text = content.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
-            return _tidy(text)
+        if "\0" in text:
+            continue
+        if encoding == "cp1252" and (garbled := _NOT_WESTERN.search(text)):
+            line = text.count("\n", 0, garbled.start()) + 1
+            problem = "the encoding is mixed or unknown here. Save the file as UTF-8."
+            raise ModelError(problem, f"line {line}")
+        return _tidy(text)
     raise ModelError("this is not a text file in UTF-8, UTF-16 or Windows-1252.")
 
 

@@ -95,6 +95,8 @@ def test_written_toml_reads_back(path):
     [
         (b"", "empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
+        ('name = "仓库模型"'.encode("gbk"), "line 1: the encoding is mixed or unknown"),
+        ("# größe\n".encode() + b"# \xe9", "line 1: the encoding is mixed or unknown"),
         (b'{"places": {"a": 1, "a": 2}}', "twice"),
         (b'{"name": "\\ud800"}', "cannot be stored"),
         pytest.param(b"a = " + b"[" * 5000, "nested too deeply", id="deep"),

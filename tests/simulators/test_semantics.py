@@ -228,8 +228,8 @@ def test_each_full_batch_of_tokens_has_a_server(batch):
 def test_every_measure_of_a_staircase():
     net = """
     parameters.steps = [[9, 9], [2, 3]]
-    places = { level = 0, period = 0 }
-    transitions.up = { to = { level = "steps[1][period]", period = 1 }, guard = "period < 2", delay = 1 }
+    places = { level = 0, n = 0 }
+    transitions.up = { to = { level = "steps[1][n]", n = 1 }, guard = "n < 2", delay = 1 }
     transitions.down = { from = { level = 4 }, delay = 1 }
     [measures]
     average = "average(level)"
@@ -245,8 +245,17 @@ def test_every_measure_of_a_staircase():
     mixed = "integral / horizon + sum(steps[0])"
     """
     assert values_of(net, horizon=4) == {
-        "average": 2, "integral": 8, "final": 1, "peak": 5, "count": 2, "throughput": 0.5,
-        "total": 23, "reached": 1, "missed": 0, "time_to": 3, "mixed": 20,
+        "average": 2,
+        "integral": 8,
+        "final": 1,
+        "peak": 5,
+        "count": 2,
+        "throughput": 0.5,
+        "total": 23,
+        "reached": 1,
+        "missed": 0,
+        "time_to": 3,
+        "mixed": 20,
     }
 
 
@@ -316,6 +325,8 @@ def test_net_without_measures_reports_every_node():
     transitions.start = { from = "off", to = "on", delay = 1 }
     """
     assert values_of(net, horizon=8) == {
-        "average_on": 0.75, "average_off": 0.25,
-        "throughput_stop": 0.25, "throughput_start": 0.125,
+        "average_on": 0.75,
+        "average_off": 0.25,
+        "throughput_stop": 0.25,
+        "throughput_start": 0.125,
     }
