@@ -4,13 +4,13 @@ import atexit
 import gc
 import io
 import os
+import pkgutil
 import sys
+from importlib import import_module
 
 import typer
 
-from sitecore.cli import site_commands
-from sitecore.cli.evaluate import evaluate
-from sitecore.cli.optimize import optimize
+from sitecore.cli import commands, site_commands
 
 app = typer.Typer(
     name="netune",
@@ -22,8 +22,8 @@ app = typer.Typer(
 )
 app.command()(site_commands.serve)
 app.command()(site_commands.worker)
-app.command()(evaluate)
-app.command()(optimize)
+for module in pkgutil.iter_modules(commands.__path__):
+    app.command()(getattr(import_module(f"{commands.__name__}.{module.name}"), module.name))
 # Django reads the options of its own commands, --help among them.
 app.command(context_settings={"ignore_unknown_options": True, "help_option_names": []})(
     site_commands.manage
