@@ -1,6 +1,6 @@
 from django.urls import path
 
-from sitecore.catalogue import views
+from sitecore.catalogue import curves, views
 
 app_name = "catalogue"
 
@@ -9,4 +9,5 @@ urlpatterns = [
     path("new/", views.add, name="add"),
     path("<int:pk>/", views.detail, name="detail"),
     path("<int:pk>/edit/", views.edit, name="edit"),
+    path("<int:pk>/curves/", curves.over_time, name="curves"),
 ]

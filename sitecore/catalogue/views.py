@@ -44,6 +44,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             "parameters": parameters,
             "measures": list(model.measures.values()),
             "objectives": list(model.objectives.values()),
+            "has_clock": model.kind != "function",
             "is_tunable": any(parameter.tunable for parameter in parameters),
         },
     )

@@ -96,3 +96,14 @@ def test_an_expert_mends_a_faulty_upload_and_revises_it(page_for):
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_text("Saved as version 2.")).to_be_visible()
     expect(page.locator("#net .token")).to_have_count(3)
+
+
+def test_measures_are_drawn_over_time_with_their_bands(page_for):
+    page = page_for("member")
+    page.get_by_role("link", name="Call centre").click()
+    page.get_by_label("Up to time").fill("60")
+    page.get_by_role("button", name="Draw the curves").click()
+
+    expect(page.get_by_text("The bands hold with 95% confidence")).to_be_visible()
+    expect(page.locator("#curves .js-fill")).to_have_count(3)
+    expect(page.locator("#curves").get_by_text("Mean wait (s)")).to_be_visible()

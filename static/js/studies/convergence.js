@@ -1,6 +1,6 @@
 // The best value so far and each generation's mean.
 
-import { beyondSymbol, draw, palette, titleOf } from "./plot.js";
+import { beyondSymbol, draw, palette, titleOf } from "../plot.js";
 import { objectiveScale } from "./scale.js";
 
 const MOST_MARKERS = 80;

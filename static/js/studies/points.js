@@ -1,6 +1,6 @@
 // Every setting that was tried: one variable against the objective.
 
-import { beyondSymbol, draw, palette, plain, titleOf } from "./plot.js";
+import { beyondSymbol, draw, palette, plain, titleOf } from "../plot.js";
 import { objectiveScale } from "./scale.js";
 
 const MOST_POINTS = 3000;

@@ -1,4 +1,4 @@
-// What all study charts share: the page's colours, the Plotly options, and safe labels.
+// What all charts share: the page's colours, the Plotly options, and safe labels.
 
 const CONFIG = { responsive: true, displayModeBar: false, showSendToCloud: false, showTips: false };
 
