@@ -12,7 +12,7 @@ from simulators.analysis import Analysis
 from simulators.expressions import Value
 from simulators.measures import Measures, MeasureTable
 from simulators.parameters import Parameters, ParameterTable
-from simulators.schema import Source, Table, shorthand
+from simulators.schema import Number, Source, Table, shorthand
 
 if TYPE_CHECKING:
     from simulators.estimation.sample import Sample
@@ -31,6 +31,8 @@ class ObjectiveTable(Table):
     maximize: Source | None = None
     label: str = ""
     unit: str = ""
+    optimum: Number | None = None
+    optimum_at: dict[str, Any] | None = None
 
 
 class ModelTable(Table):

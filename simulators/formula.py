@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Container, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Literal
 
@@ -99,3 +99,7 @@ class Objective:
     formula: Formula
     label: str = ""
     unit: str = ""
+    optimum: float | None = None
+    """The best value within the model's ranges, where it is known."""
+    optimum_at: Mapping[str, Value] | None = field(default=None, hash=False)
+    """The values of the parameters that give it."""

@@ -117,4 +117,16 @@ class Model:
             formula=self.formula(text),
             label=table.label or name,
             unit=table.unit,
+            optimum=table.optimum,
+            optimum_at=self._some_values(table.optimum_at, f"objectives.{name}.optimum_at"),
         )
+
+    def _some_values(self, given: Mapping[str, Any] | None, where: str) -> dict[str, Value] | None:
+        if not given:
+            return None
+        try:
+            values = self.values(given)
+        except ModelError as error:
+            key = error.where.removeprefix("parameters")
+            raise ModelError(error.problem, where + key) from None
+        return {name: values[name] for name in given}
