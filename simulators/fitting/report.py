@@ -1,0 +1,130 @@
+"""The fits of all distributions, ranked, with what a page needs to plot them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from simulators.errors import ModelError
+from simulators.estimation.sample import Floats
+from simulators.fitting import goodness
+from simulators.fitting.columns import Durations
+from simulators.fitting.families import ALLOW_ZERO, ESTIMATORS, Arguments, Observations, scipy_form
+
+FEWEST_DURATIONS = 3
+# Up to this many values stand in an empirical delay; more are thinned to as many quantiles.
+MAX_EMPIRICAL_VALUES = 1000
+_PLOTTED_POINTS = 100
+_LONGEST = 1e100
+
+
+@dataclass(frozen=True)
+class Fit:
+    distribution: str
+    parameters: Arguments
+    delay: str
+    """The fit in the expression language."""
+    log_likelihood: float
+    aic: float
+    p_value: float | None
+    verdict: str
+
+
+@dataclass(frozen=True)
+class FitReport:
+    column: str
+    data: Observations
+    fits: list[Fit]
+    """Best first, by Akaike's criterion."""
+    empirical: str | None
+    """The data itself as a delay. None if the longest duration is still running."""
+    notes: list[str]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "column": self.column,
+            "count": len(self.data.all),
+            "censored": len(self.data.running),
+            "fits": [asdict(fit) for fit in self.fits],
+            "empirical": self.empirical,
+            "notes": self.notes,
+        }
+
+    def plots(self) -> dict[str, Any]:
+        """A histogram with each fit's density, and each fit's quantiles against the data's.
+
+        Both rest on the Kaplan-Meier estimate, so that running durations do not skew them.
+        """
+        times, shares = goodness.kaplan_meier(self.data)
+        steps = np.diff(shares, prepend=0.0)
+        bins = min(40, max(5, round(2 * len(self.data.ended) ** (1 / 3))))
+        masses, edges = np.histogram(times, bins, weights=steps)
+        picked = np.unique(np.linspace(0, len(times) - 1, _PLOTTED_POINTS).round().astype(int))
+        grid = np.linspace(edges[0], edges[-1], _PLOTTED_POINTS)
+        curves = {}
+        for fit in self.fits:
+            law, shape = scipy_form(fit.distribution, fit.parameters)
+            curves[fit.distribution] = {
+                "density": np.exp(law.logpdf(grid, *shape)).tolist(),
+                "quantiles": law.ppf((shares - steps / 2)[picked], *shape).tolist(),
+            }
+        return {
+            "histogram": {"edges": edges.tolist(), "density": (masses / np.diff(edges)).tolist()},
+            "grid": grid.tolist(),
+            "quantiles": times[picked].tolist(),
+            "fits": curves,
+        }
+
+
+def fit_durations(durations: Durations) -> FitReport:
+    data = Observations(durations.values[~durations.censored], durations.values[durations.censored])
+    if len(data.ended) < FEWEST_DURATIONS:
+        raise ModelError(f"a fit needs at least {FEWEST_DURATIONS} durations that have ended.")
+    if not 1 / _LONGEST < data.all.max() < _LONGEST and data.all.any():
+        raise ModelError("the durations are too large or too small to calculate with.")
+    if np.ptp(data.ended) <= 1e-9 * data.ended.max():
+        raise ModelError(f"all durations are {data.ended[0]:g}. Use that as a fixed delay.")
+    notes, families = list(durations.notes), list(ESTIMATORS)
+    if not data.ended.all():
+        families = [family for family in families if family in ALLOW_ZERO]
+        notes.append(f"Some durations are 0, which only {', '.join(families)} allow.")
+    fits = [fit for family in families if (fit := _fit(data, family))]
+    empirical = _empirical(data)
+    if empirical is None:
+        notes.append("The longest duration is still running, so the data cannot serve as a delay.")
+    return FitReport(
+        durations.column, data, sorted(fits, key=lambda fit: fit.aic), empirical, notes
+    )
+
+
+def _fit(data: Observations, family: str) -> Fit | None:
+    arguments = ESTIMATORS[family](data)
+    log_likelihood = data.log_likelihood(family, arguments)
+    if not math.isfinite(log_likelihood):
+        return None
+    written = ", ".join(f"{key}={value:.6g}" for key, value in arguments.items())
+    p_value = goodness.p_value(data, family, arguments)
+    return Fit(
+        distribution=family,
+        parameters=arguments,
+        delay=f"{family}({written})",
+        log_likelihood=log_likelihood,
+        aic=2 * len(arguments) - 2 * log_likelihood,
+        p_value=p_value,
+        verdict=goodness.verdict(p_value),
+    )
+
+
+def _empirical(data: Observations) -> str | None:
+    values: Floats = np.sort(data.ended)
+    if data.running.size or len(values) > MAX_EMPIRICAL_VALUES:
+        times, shares = goodness.kaplan_meier(data)
+        if shares[-1] < 1:
+            return None
+        values = times[
+            np.searchsorted(shares, (np.arange(MAX_EMPIRICAL_VALUES) + 0.5) / MAX_EMPIRICAL_VALUES)
+        ]
+    return f"empirical(values=[{', '.join(f'{value:.8g}' for value in values)}])"

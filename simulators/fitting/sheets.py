@@ -1,0 +1,103 @@
+"""A CSV file or an Excel workbook as sheets of cells."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from simulators.errors import ModelError
+from simulators.files import check_size, decode
+
+MAX_ROWS = 200_000
+MAX_COLUMNS = 200
+_MAX_UNPACKED_BYTES = 256 * 2**20
+_ROWS_SAMPLED = 200
+_ONE_NUMBER = re.compile(r'"?[-+]?[\d. ]+(,\d+([eE][-+]?\d+)?)?"?')
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rows` maps a row's number to its cells by column. Empty rows and cells are left out."""
+
+    name: str
+    rows: dict[int, dict[int, Any]]
+    separator: str = ""
+
+
+def read_sheets(content: bytes) -> list[Sheet]:
+    check_size(content)
+    if content.startswith(b"PK\x03\x04"):
+        return _workbook(content)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ModelError("this is an old or protected Excel file. Save it as .xlsx or .csv.")
+    return [_text_table(decode(content))]
+
+
+def _sheet(name: str, rows: Iterable[Iterable[Any]], separator: str = "") -> Sheet:
+    filled = {}
+    # A sheet may claim a million rows that are only formatted.
+    for number, row in enumerate(islice(rows, 2**20), 1):
+        trimmed = (c.strip() if isinstance(c, str) else c for c in islice(row, MAX_COLUMNS))
+        if cells := {column: cell for column, cell in enumerate(trimmed) if cell not in (None, "")}:
+            filled[number] = cells
+        if len(filled) > MAX_ROWS:
+            raise ModelError(f"a table may have {MAX_ROWS:,} rows at most.")
+    return Sheet(name, filled, separator)
+
+
+def _workbook(content: bytes) -> list[Sheet]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
+                raise ModelError(f"the workbook unpacks to over {_MAX_UNPACKED_BYTES // 2**20} MB.")
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            sheets = []
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # Some programs state them wrongly.
+                sheets.append(_sheet(sheet.title, sheet.iter_rows(values_only=True)))
+            return sheets
+    except ModelError:
+        raise
+    except Exception as error:  # openpyxl lets every kind of error through.
+        raise ModelError(f"this is not a readable Excel workbook ({error}).") from None
+
+
+def _text_table(text: str) -> Sheet:
+    if declared := re.match(r'"?sep=([,;|\t])[^\n]*', text):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = _separator([line for line in text.split("\n") if line.strip()])
+    try:
+        return _sheet(
+            "", csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), separator
+        )
+    except csv.Error as error:
+        raise ModelError(f"this is not a readable CSV file ({error}).") from None
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that splits most lines. A comma is none when it is a lone column's decimal mark."""
+    lines = lines[:_ROWS_SAMPLED]
+    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
+    for separator in "\t;|":
+        if sum(separator in line for line in unquoted) > len(lines) / 2:
+            return separator
+    is_number = [bool(_ONE_NUMBER.fullmatch(line.strip())) for line in lines]
+    if sum(is_number) <= len(lines) / 2:
+        return ","
+    first = is_number.index(True)
+    if first:
+        return "," if all("," in line for line in unquoted[first - 1 :]) else ";"
+    if all(re.search(r",[01]\s*$", line) for line in unquoted):
+        raise ModelError("a comma could be a decimal mark or a separator here. Add a header row.")
+    return ";"
