@@ -34,8 +34,10 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django.forms",
+    "ninja",
     "servestatic",
     "sitecore.accounts",
+    "sitecore.api",
     "sitecore.catalogue",
     "sitecore.studies",
 ]

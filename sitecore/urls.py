@@ -4,6 +4,7 @@ from django.views.generic import RedirectView
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="catalogue:list"), name="home"),
     path("", include("sitecore.accounts.urls")),
+    path("api/", include("sitecore.api.urls")),
     path("models/", include("sitecore.catalogue.urls")),
     path("studies/", include("sitecore.studies.urls", namespace="studies")),
 ]
