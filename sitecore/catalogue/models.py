@@ -25,6 +25,8 @@ class CatalogueModel(models.Model):
     latest = models.OneToOneField(
         "ModelVersion", null=True, on_delete=models.PROTECT, related_name="+"
     )
+    thumbnail = models.TextField(blank=True, help_text="SVG shapes, which hold no text of a user.")
+    archived = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import simulators
-from simulators import ModelError
+from simulators import Evaluator, Model, ModelError, Result, Sample
 from simulators.document import Monitor
 
 MAX_SECONDS = 15
+_GLIMPSE_SECONDS = 0.5
+_GLIMPSE_REPLICATIONS = 4096
 _AT_ONCE = threading.BoundedSemaphore(2)
 
 
@@ -29,3 +31,17 @@ def rationed(advice: str) -> Iterator[Monitor]:
         yield monitor
     finally:
         _AT_ONCE.release()
+
+
+def glimpse(model: Model) -> Result:
+    """The model at its current settings, from as many replications as about a second allows."""
+    with rationed("Try a shorter horizon.") as monitor:
+        evaluator = Evaluator(model)
+        if not evaluator.statistical:
+            return evaluator.evaluate(monitor=monitor)
+        enough = time.monotonic() + _GLIMPSE_SECONDS
+        sample = evaluator.sample(None, 1, range(4), monitor)
+        while sample.replications < _GLIMPSE_REPLICATIONS and time.monotonic() < enough:
+            more = range(sample.replications, 2 * sample.replications)
+            sample = Sample.combine([sample, evaluator.sample(None, 1, more, monitor)])
+        return evaluator.result(None, sample)

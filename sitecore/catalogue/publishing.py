@@ -1,4 +1,7 @@
-"""Putting models, and new versions of them, into the catalogue."""
+"""Putting models, and new versions of them, into the catalogue.
+
+Pages and the API share these functions. Their callers check that the author is an expert.
+"""
 
 import json
 
@@ -8,6 +11,7 @@ import simulators
 from simulators.files import decode
 from sitecore.accounts.models import User
 from sitecore.catalogue.models import CatalogueModel, ModelVersion, Objective, ParameterRange
+from sitecore.catalogue.thumbnails import thumbnail
 
 
 class EditConflictError(Exception):
@@ -51,6 +55,12 @@ def revise(
         if latest.number != based_on:
             raise EditConflictError(latest)
         return _add_version(entry, latest.number + 1, model, text, author)
+
+
+def archive(entry: CatalogueModel, *, archived: bool = True) -> None:
+    """Take an entry off the catalogue's list, or put it back. Its versions and studies stay."""
+    entry.archived = archived
+    entry.save(update_fields=["archived"])
 
 
 def load_examples() -> None:
@@ -106,5 +116,6 @@ def _add_version(
     entry.kind = model.kind
     entry.tags = list(model.tags)
     entry.latest = version
-    entry.save()
+    entry.thumbnail = thumbnail(model)
+    entry.save(update_fields=["name", "description", "kind", "tags", "latest", "thumbnail"])
     return version

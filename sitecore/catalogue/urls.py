@@ -1,6 +1,6 @@
 from django.urls import path
 
-from sitecore.catalogue import curves, views
+from sitecore.catalogue import curves, formulas, views
 
 app_name = "catalogue"
 
@@ -10,4 +10,5 @@ urlpatterns = [
     path("<int:pk>/", views.detail, name="detail"),
     path("<int:pk>/edit/", views.edit, name="edit"),
     path("<int:pk>/curves/", curves.over_time, name="curves"),
+    path("<int:pk>/expression/", formulas.expression, name="expression"),
 ]

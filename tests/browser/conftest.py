@@ -7,10 +7,11 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.site_process import PASSWORD, Site
+from tests.browser.site_process import CHECKOUT, PASSWORD, Site
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 NO_BROWSER = "Browser tests need Chromium on PATH: `apt-get install chromium` gets it on Debian."
+AXE = CHECKOUT / "node_modules" / "axe-core" / "axe.min.js"
 
 expect.set_options(timeout=15_000)
 
@@ -98,3 +99,29 @@ def page_for(browser, browser_faults, request):
         return page
 
     return open_page
+
+
+@pytest.fixture(scope="session")
+def check_accessibility():
+    """`check_accessibility(page)` fails on any fault that axe-core calls serious or critical."""
+    if not AXE.exists():
+        pytest.fail("axe-core is missing. `make test` or `npm ci` fetches it.")
+    source = AXE.read_text(encoding="utf-8")
+
+    def check(page):
+        if not page.evaluate("'axe' in window"):
+            page.evaluate(source)  # The site's policy would refuse it as a script of the page.
+        # Colours that are still fading would be judged as they happen to be.
+        page.evaluate(
+            "document.getAnimations().filter(a => a instanceof CSSTransition).map(a => a.finish())"
+        )
+        found = page.evaluate("axe.run({ resultTypes: ['violations'], preload: false })")
+        faults = [
+            f"{rule['id']} at {node['target']}: {node['failureSummary']}"
+            for rule in found["violations"]
+            if rule["impact"] in {"serious", "critical"}
+            for node in rule["nodes"]
+        ]
+        assert not faults, "\n".join([page.url, *faults])
+
+    return check

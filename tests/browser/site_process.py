@@ -8,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+CHECKOUT = Path(__file__).parents[2]
 NETUNE = Path(sys.executable).with_name("netune")
 PASSWORD = "a long enough test password"
 ROLES = {
@@ -31,6 +32,10 @@ class Site:
         self.log = folder / "serve.log"
         foreign = ("DATABASE_URL", "REDIS_URL", "DJANGO_SETTINGS_MODULE", "PYTHONPATH")
         self.environment = {name: os.environ[name] for name in os.environ if name not in foreign}
+        if (
+            netune == NETUNE
+        ):  # The code beside these tests, wherever the command was installed from.
+            self.environment["PYTHONPATH"] = str(CHECKOUT)
         self.environment["NETUNE_DATA_DIR"] = str(folder / "data")
 
     def start(self):
