@@ -12,7 +12,7 @@ import optimizer
 from sitecore.accounts.models import User
 from sitecore.catalogue.models import ModelVersion
 from sitecore.studies.broadcast import announce
-from sitecore.studies.legend import Legend
+from optimizer.exports.legend import Legend
 from sitecore.studies.models import ENDED, Status, Study
 from sitecore.studies.queues import Kind, request_driver
 
@@ -23,7 +23,7 @@ def launch(version: ModelVersion, document: Mapping[str, Any], owner: User) -> S
     study = Study.objects.create(
         version=version,
         owner=owner,
-        name=document.get("name") or plan.objective.label,
+        name=document.get("name") or Legend.of(plan).wish,
         document_json=json.dumps(document),
         legend_json=Legend.of(plan).model_dump_json(),
     )

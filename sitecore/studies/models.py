@@ -10,7 +10,7 @@ from django.urls import reverse
 
 import optimizer
 from sitecore.catalogue.models import ModelVersion
-from sitecore.studies.legend import Legend
+from optimizer.exports.legend import Legend
 
 Record = dict[str, Any]
 """The JSON form of one of the optimizer's records."""

@@ -6,8 +6,8 @@ from functools import cached_property
 from redis import RedisError
 
 from optimizer.stopping import STOP_REASONS
-from sitecore.studies import wording
-from sitecore.studies.legend import Quantity
+from optimizer.exports import wording
+from optimizer.exports.legend import Quantity
 from sitecore.studies.models import Record, Status, Study
 from sitecore.studies.queues import Queues
 

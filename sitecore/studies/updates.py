@@ -10,8 +10,8 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
-from sitecore.studies import wording
-from sitecore.studies.legend import Legend, Varied
+from optimizer.exports import wording
+from optimizer.exports.legend import Legend, Varied
 from sitecore.studies.models import Record, Status, Study
 from sitecore.studies.presentation import Presentation
 

@@ -27,3 +27,8 @@ class NumberField(forms.FloatField):
         if number is not None and number.is_integer() and abs(number) < 2**53:
             return int(number)
         return number
+
+
+def typed(number: Any) -> str:
+    """A number to put into a field: every digit, since a rounded one could lie out of range."""
+    return "" if number is None else str(number).removesuffix(".0")

@@ -7,9 +7,9 @@ from django.http import QueryDict
 
 from optimizer.variables import whole_range
 from simulators import Model
-from sitecore.studies import wording
+from optimizer.exports import wording
 from sitecore.studies.forms.numbers import NumberField
-from sitecore.studies.legend import Varied
+from optimizer.exports.legend import Varied
 
 
 class RangeForm(forms.Form):

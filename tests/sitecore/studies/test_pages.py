@@ -5,7 +5,8 @@ from django.urls import reverse
 from pytest_django.asserts import assertContains, assertNotContains
 
 from sitecore.catalogue.publishing import publish
-from sitecore.studies import jobs, updates, wording
+from optimizer.exports import wording
+from sitecore.studies import jobs, updates
 from sitecore.studies.models import Study
 from sitecore.studies.presentation import Presentation
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from simulators.display import format_estimate
-from sitecore.studies.legend import Varied
+from optimizer.exports.legend import Quantity, Varied
 
 # Of a value from a continuous range. A search does not place its points more finely.
 _DIGITS = 6
@@ -43,6 +43,30 @@ def estimate_text(estimate: Mapping[str, float | None] | None) -> str:
     if estimate is None or estimate["value"] is None:
         return "–"
     return format_estimate(estimate["value"], estimate["half_width"])
+
+
+def percent_text(share: float, digits: int = _ALL_DIGITS) -> str:
+    return f"{value_text(100 * share, digits)}%"
+
+
+def change_sentence(quantity: Quantity, today: float | None, change: Mapping[str, Any]) -> str:
+    """How a quantity differs from today's, and no more than the interval of `change` supports."""
+    value, half_width = change["value"], change["half_width"]
+    if value is None or today is None:
+        return f"{quantity.label} cannot be compared with today's."
+    if abs(value) <= (half_width or 0):
+        if not half_width:
+            return f"{quantity.label} is the same as today."
+        difference = with_unit(estimate_text(change), quantity.unit)
+        return f"{quantity.label} cannot be told apart from today's: the difference is {difference}."
+    size = with_unit(format_estimate(abs(value), half_width), quantity.unit)
+    sentence = f"{quantity.label} is {size} {'higher' if value > 0 else 'lower'} than today"
+    # A share of a value near zero, or across it, says nothing.
+    if today <= 0 or not 0 < today + value < 11 * today:
+        return f"{sentence}."
+    digits = 1 if half_width and half_width > abs(value) / 4 else 2
+    share = abs(value) / today
+    return f"{sentence} ({percent_text(share, 3 if share > 0.99 else digits)})."
 
 
 def counted(count: float, noun: str) -> str:
