@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from simulators.display import format_estimate
 from optimizer.exports.legend import Quantity, Varied
+from simulators.display import format_estimate
 
 # Of a value from a continuous range. A search does not place its points more finely.
 _DIGITS = 6
@@ -58,7 +58,9 @@ def change_sentence(quantity: Quantity, today: float | None, change: Mapping[str
         if not half_width:
             return f"{quantity.label} is the same as today."
         difference = with_unit(estimate_text(change), quantity.unit)
-        return f"{quantity.label} cannot be told apart from today's: the difference is {difference}."
+        return (
+            f"{quantity.label} cannot be told apart from today's: the difference is {difference}."
+        )
     size = with_unit(format_estimate(abs(value), half_width), quantity.unit)
     sentence = f"{quantity.label} is {size} {'higher' if value > 0 else 'lower'} than today"
     # A share of a value near zero, or across it, says nothing.

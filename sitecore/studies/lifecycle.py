@@ -9,10 +9,10 @@ from django.db import transaction
 from django.utils import timezone
 
 import optimizer
+from optimizer.exports.legend import Legend
 from sitecore.accounts.models import User
 from sitecore.catalogue.models import ModelVersion
 from sitecore.studies.broadcast import announce
-from optimizer.exports.legend import Legend
 from sitecore.studies.models import ENDED, Status, Study
 from sitecore.studies.queues import Kind, request_driver
 

@@ -9,8 +9,8 @@ from django.db import models
 from django.urls import reverse
 
 import optimizer
-from sitecore.catalogue.models import ModelVersion
 from optimizer.exports.legend import Legend
+from sitecore.catalogue.models import ModelVersion
 
 Record = dict[str, Any]
 """The JSON form of one of the optimizer's records."""

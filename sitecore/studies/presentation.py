@@ -5,9 +5,9 @@ from functools import cached_property
 
 from redis import RedisError
 
-from optimizer.stopping import STOP_REASONS
 from optimizer.exports import wording
 from optimizer.exports.legend import Quantity
+from optimizer.stopping import STOP_REASONS
 from sitecore.studies.models import Record, Status, Study
 from sitecore.studies.queues import Queues
 

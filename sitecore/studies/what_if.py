@@ -136,7 +136,9 @@ def _check_allowed(model: Model, name: str, value: Any) -> None:
         allowed = f"{wording.value_text(each.min)} to {wording.value_text(each.max)}"
         allowed += f" in steps of {wording.value_text(each.step)}" if each.step else ""
     if not fits:
-        raise ModelError(f"the model allows {allowed}, not {wording.value_text(value)}.", each.label)
+        raise ModelError(
+            f"the model allows {allowed}, not {wording.value_text(value)}.", each.label
+        )
 
 
 def _text(value: Any, unit: str) -> str:
@@ -170,4 +172,6 @@ def _broken(model: Model, result: Result) -> list[str]:
 def _shortfall(pair: Pair) -> list[str]:
     if not pair.cut_short:
         return []
-    return ["To answer quickly this used fewer runs than the model asks for, so intervals are wider."]
+    return [
+        "To answer quickly this used fewer runs than the model asks for, so intervals are wider."
+    ]

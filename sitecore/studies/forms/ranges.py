@@ -5,11 +5,11 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
+from optimizer.exports import wording
+from optimizer.exports.legend import Varied
 from optimizer.variables import whole_range
 from simulators import Model
-from optimizer.exports import wording
 from sitecore.studies.forms.numbers import NumberField
-from optimizer.exports.legend import Varied
 
 
 class RangeForm(forms.Form):

@@ -34,7 +34,9 @@ class SettingForm(forms.Form):
 
     @property
     def shows_assumptions(self) -> bool:
-        touched = self.is_bound and any(field.name in self.changed_data for field in self.assumptions)
+        touched = self.is_bound and any(
+            field.name in self.changed_data for field in self.assumptions
+        )
         return touched or not self.tunable
 
     @property

@@ -4,8 +4,8 @@ import pytest
 from django.urls import reverse
 from pytest_django.asserts import assertContains, assertNotContains
 
-from sitecore.catalogue.publishing import publish
 from optimizer.exports import wording
+from sitecore.catalogue.publishing import publish
 from sitecore.studies import jobs, updates
 from sitecore.studies.models import Study
 from sitecore.studies.presentation import Presentation

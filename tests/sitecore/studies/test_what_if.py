@@ -39,7 +39,9 @@ def test_the_interval_of_a_difference_holds_the_true_one_19_times_in_20():
     model = simulators.parse_model(SCALED)
     evaluator, held, widths = simulators.Evaluator(model), 0, []
     for seed in range(100):
-        pair = simulate_pair(evaluator, {}, {"x": 1.5}, seed=seed, seconds=60, monitor=lambda _: None)
+        pair = simulate_pair(
+            evaluator, {}, {"x": 1.5}, seed=seed, seconds=60, monitor=lambda _: None
+        )
         difference = pair.difference(model.formula("y"))
         held += abs(difference.value - 0.5) <= difference.half_width
         widths.append(difference.half_width)
