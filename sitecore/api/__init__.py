@@ -1,0 +1,1 @@
+"""The REST API, and the personal tokens that open it."""
