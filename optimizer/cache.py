@@ -45,6 +45,7 @@ class Cache:
     """Points that break a constraint on parameters."""
     broken: Counter[str] = field(default_factory=Counter)
     """How many points each constraint on parameters has ruled out."""
+    optima: tuple[Point, ...] = ()
     _best: Entry | None = None
 
     def admit(self, point: Point, stream: str, generation: int) -> Entry:

@@ -15,7 +15,7 @@ from optimizer.evaluation import Broker
 from optimizer.records import Generation, Note, Observer, Progress, finite
 from optimizer.report import report
 from optimizer.result import StudyResult
-from optimizer.strategies.base import Context, Request, Score, Steps
+from optimizer.strategies.base import Context, Optima, Request, Score, Steps
 from optimizer.study import Study
 from optimizer.threads import ThreadExecutor
 from optimizer.work import Executor, Log, MemoryLog
@@ -123,6 +123,9 @@ class _Run:
                 if isinstance(step, str):
                     self.notes += 1
                     self.observer.noted(Note(self.notes, self.budget.generations, step))
+                    step = steps.send([])
+                elif isinstance(step, Optima):
+                    self.cache.optima = tuple(step.points)
                     step = steps.send([])
                 else:
                     yield step

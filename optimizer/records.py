@@ -33,6 +33,8 @@ class Evaluation:
     stream: str = ""
     """Empty for the search's own random numbers. Otherwise this is a second look at a point on
     fresh ones, such as the winner's confirmation, and does not belong among the points tried."""
+    doubtful: tuple[str, ...] = ()
+    """The constraints on measures that it meets by too little to be sure, given the noise."""
 
     @property
     def objective(self) -> Estimate | None:
@@ -47,10 +49,12 @@ class Evaluation:
         return {
             "parameters": dict(self.parameters),
             "objective": self.objective and self.objective.to_json(),
+            "objectives": [objective.to_json() for objective in self.objectives],
             "measures": {name: value.to_json() for name, value in self.measures.items()},
             "replications": self.replications,
             "feasible": self.feasible,
             "broken": list(self.broken),
+            "doubtful": list(self.doubtful),
             "error": self.error,
             "number": self.number,
             "generation": self.generation,
@@ -67,7 +71,8 @@ class Generation:
     """Distinct points evaluated so far."""
     replications: int
     best: Evaluation | None
-    """The best feasible point so far."""
+    """The best feasible point so far. A strategy that gives points unequal replications names it,
+    so it need not be the one with the best value, and its value may get worse."""
     mean: float | None
     """The mean objective over this generation's feasible points."""
     mean_so_far: float | None

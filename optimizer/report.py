@@ -5,6 +5,7 @@ from collections import Counter
 from optimizer import selection
 from optimizer.budget import Budget
 from optimizer.cache import Cache
+from optimizer.records import Evaluation
 from optimizer.result import StudyResult
 from optimizer.study import Study
 from optimizer.variables import shown
@@ -40,7 +41,14 @@ def report(study: Study, cache: Cache, budget: Budget, stopped_by: str) -> Study
         seconds=budget.seconds,
         cpu_seconds=budget.cpu_seconds,
         warnings=tuple(warnings),
+        optima=_optima(cache),
+        budgets=study.budgets(budget.generations),
     )
+
+
+def _optima(cache: Cache) -> tuple[Evaluation, ...]:
+    entries = (cache.entries.get((point, "")) for point in dict.fromkeys(cache.optima))
+    return tuple(e.evaluation for e in entries if e and e.evaluation and e.evaluation.feasible)
 
 
 def _problem(cache: Cache, stopped_by: str) -> str:

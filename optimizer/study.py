@@ -1,7 +1,7 @@
 """A study: a model, what to vary, what is good, how to search and when to stop."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,13 +13,32 @@ from optimizer.goals import Constraint, Objective, build_constraints, build_obje
 from optimizer.space import Point, Space
 from optimizer.stopping import Stop
 from optimizer.strategies import Strategy, build_strategy
-from optimizer.variables import build_space, start_point
+from optimizer.variables import build_space, nearest_point, start_point
 from simulators import Analysis, Evaluator, Model, ModelError, load_model
 from simulators.errors import located
 from simulators.files import read_document
 from simulators.schema import Table, Whole, shorthand, validate
 
 Texts = Annotated[list[str], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])]
+
+
+# They say how many replications to run and on which seeds, and not what a replication gives.
+_ACCURACY_KEYS = {
+    "replications",
+    "confidence",
+    "relative_error",
+    "absolute_error",
+    "max_replications",
+    "common_random_numbers",
+}
+_MOST_POINTS_TAKEN_OVER = 20
+
+
+class Earlier(Table):
+    """A budget that a continued study had before, and the generation up to which it held."""
+
+    generations: Whole = Field(ge=0)
+    stop: Stop
 
 
 class StudyFile(Table):
@@ -38,6 +57,7 @@ class StudyFile(Table):
     analysis: dict[str, Any] = Field(default_factory=dict)
     strategy: Annotated[dict[str, Any], shorthand("name")] = Field(default_factory=dict)
     stop: dict[str, Any] = Field(default_factory=dict)
+    continues: list[Earlier] = Field(default_factory=list)
 
 
 # Keys that no model has, so that a study file is told from a model file.
@@ -61,6 +81,7 @@ class Study:
     """The limits in force: the document's, and a default budget if it sets none."""
     seed: int
     start: tuple[Point, ...]
+    continues: tuple[Earlier, ...] = ()
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any], model: Model) -> "Study":
@@ -86,6 +107,7 @@ class Study:
             stop=validate(Stop, file.stop, "stop").bounded(space),
             seed=file.seed,
             start=start,
+            continues=tuple(file.continues),
         )
 
     def updated(self, *, seed: int | None = None, strategy: str | None = None) -> "Study":
@@ -97,6 +119,25 @@ class Study:
             document["strategy"] = {"name": strategy}
         return Study.from_document(document, self.model)
 
+    def continued(self, stop: Mapping[str, Any], generations: int) -> "Study":
+        """The study that goes on from this one's last generation, within new limits in all."""
+        changes = {"stop": dict(stop), "continues": list(self.budgets(generations))}
+        return Study.from_document({**self.document, **changes}, self.model)
+
+    def budgets(self, generations: int) -> tuple[Mapping[str, Any], ...]:
+        """The earlier budgets and this one, as the ``continues`` key of a study that goes on."""
+        own = {"generations": generations, "stop": dict(self.document.get("stop", {}))}
+        return (*self.document.get("continues", ()), own)
+
+    def starting_from(self, points: Iterable[Mapping[str, Any]]) -> "Study":
+        """The same study with more start points, each moved to the nearest that it can try."""
+        nearest = [nearest_point(self.model, self.space, given) for given in points]
+        start = dict.fromkeys(
+            (*self.start, *list(dict.fromkeys(nearest))[:_MOST_POINTS_TAKEN_OVER])
+        )
+        listed = json.loads(json.dumps([self.space.parameters(point) for point in start]))
+        return Study.from_document({**self.document, "start": listed}, self.model)
+
     @property
     def objective(self) -> Objective:
         """The first objective."""
@@ -104,9 +145,9 @@ class Study:
 
     @cached_property
     def fingerprint(self) -> str:
-        """What a result depends on, apart from the parameters and the random numbers."""
-        analysis = json.dumps(self.analysis.model_dump(mode="json"), sort_keys=True)
-        return f"{self.model.fingerprint} {analysis}"
+        """What a sample depends on, apart from the parameters and the random numbers."""
+        analysis = self.analysis.model_dump(mode="json", exclude=_ACCURACY_KEYS)
+        return f"{self.model.fingerprint} {json.dumps(analysis, sort_keys=True)}"
 
 
 def load_study(path: str | Path, net: str | None = None) -> Study:

@@ -75,10 +75,26 @@ def start_point(model: Model, space: Space, given: Mapping[str, Any]) -> Point:
         if value not in variable:
             if variable.name in given:
                 raise ModelError(_not_among(value, variable, "the study"))
-            unlisted = isinstance(variable, Choice)
-            value = variable.value_at(0.5 if unlisted else variable.share_of(value))
+            value = _nearest(variable, value)
         point.append(value)
     return tuple(point)
+
+
+def nearest_point(model: Model, space: Space, given: Mapping[str, Any]) -> Point:
+    """The point most like one of another study, which may have had other variables and ranges."""
+    return tuple(
+        _nearest(v, frozen(given.get(v.name, model.parameters[v.name].value))) for v in space
+    )
+
+
+def _nearest(variable: Variable, value: Value) -> Value:
+    if value in variable:
+        return value
+    if isinstance(value, tuple):
+        return variable.value_at(0.5)
+    if isinstance(variable, Choice):
+        return min(variable.choices, key=lambda c: 0 if isinstance(c, tuple) else abs(c - value))
+    return variable.value_at(variable.share_of(value))
 
 
 def describe(variable: Variable) -> str:

@@ -27,7 +27,7 @@ class Task:
     """Some replications at one point. Running it again, anywhere, gives the same sample."""
 
     fingerprint: str
-    """The study's: its model and its analysis."""
+    """The study's: its model, and its analysis apart from the accuracy."""
     parameters: Mapping[str, Value]
     seed: int
     replications: range
@@ -61,13 +61,20 @@ class Outcome:
     sample: Mapping[str, Any] | None
     error: str | None = None
     cpu_seconds: float = 0.0
+    bookmark: Mapping[str, Any] | None = None
+    """Set where this comes of no task, and is the engine's note of how far a study has got."""
+
+    @property
+    def shareable(self) -> bool:
+        """Whether it holds for any study that asks for its key."""
+        return self.bookmark is None
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Outcome":
-        return cls(data["sample"], data["error"], data["cpu_seconds"])
+        return cls(data["sample"], data["error"], data["cpu_seconds"], data.get("bookmark"))
 
 
 def perform(study: Study, task: Task, poll: Poll = lambda: None) -> Outcome:

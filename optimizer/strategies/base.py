@@ -1,14 +1,15 @@
 """The interface between a search strategy and the engine.
 
 A strategy is a generator. It yields a list of requests, which is one generation, and is sent
-their scores in the same order. It may also yield a sentence for the event log. It does no I/O,
-reads no clock and draws only from ``context.random``, so it is a function of its seed and its
-scores, and can be resumed by replay. It need not end, count its budget or avoid asking twice.
+their scores in the same order. It may also yield a sentence for the event log, or another
+``Remark``. It does no I/O, reads no clock and draws only from ``context.random``, so it is a
+function of its seed and its scores, and can be resumed by replay. It need not end, count its budget
+or avoid asking twice.
 """
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, TypeAlias, TypeVar
 
@@ -49,6 +50,8 @@ class Score:
     violation: float = 0.0
     """How far the point is from meeting the constraints."""
     failed: bool = False
+    surrogate: bool = False
+    """Whether a surrogate guessed this, so that the model was never asked."""
 
     @property
     def infeasible(self) -> bool:
@@ -66,8 +69,19 @@ class Score:
 
 FAILED = Score(math.inf, failed=True)
 
+
+@dataclass(frozen=True)
+class Optima:
+    """Distinct optima among the evaluated points, best first. The last list goes in the result."""
+
+    points: Sequence[Point]
+
+
+Remark: TypeAlias = str | Optima
+"""A step that asks for nothing, and is sent an empty list. Only a ``list`` is a generation."""
+
 T = TypeVar("T")
-Steps: TypeAlias = Generator[list[Request] | str, list[Score], T]
+Steps: TypeAlias = Generator[list[Request] | Remark, list[Score], T]
 """A stretch of searching that returns a T. Run it with ``yield from``."""
 Positions: TypeAlias = NDArray[np.float64]
 """Rows of coordinates in a space's unit cube."""
@@ -124,7 +138,7 @@ def for_generations(search: Steps[None], generations: int) -> Steps[dict[Point, 
     step = next(search, None)
     while step is not None:
         scores = yield step
-        if not isinstance(step, str):
+        if isinstance(step, list):
             seen.update(zip((request.point for request in step), scores, strict=True))
             generations -= 1
         try:

@@ -1,7 +1,7 @@
 """A study in a terminal: its progress while it runs, and its result."""
 
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -71,6 +71,7 @@ def print_result(study: Study, result: StudyResult) -> None:
         _print_point(study, "Best setting" if result.confirmed else "Best so far", result.best)
     elif result.nearest_miss:
         _print_point(study, "Nearest miss", result.nearest_miss)
+    _print_list(study, "Optima", result.optima)
 
     noisy = study.evaluator.statistical
     effort = [output.duration(result.seconds), output.counted(result.evaluations, "evaluation")]
@@ -81,6 +82,16 @@ def print_result(study: Study, result: StudyResult) -> None:
     if noisy and (result.best or result.nearest_miss):
         fresh = "The values come from fresh random numbers. " if result.confirmed else ""
         typer.echo(fresh + output.intervals(study.analysis.confidence))
+
+
+def _print_list(study: Study, heading: str, points: Sequence[Evaluation]) -> None:
+    rows = []
+    for rank, point in enumerate(points, 1):
+        values = ", ".join(format_estimate(e.value, e.half_width) for e in point.objectives)
+        setting = ", ".join(f"{name} = {shown(v)}" for name, v in point.parameters.items())
+        rows.append((str(rank), values, setting))
+    names = ", ".join(objective.name for objective in study.objectives)
+    output.print_sections({f"{heading} ({names})": rows})
 
 
 def _print_point(study: Study, heading: str, point: Evaluation) -> None:
