@@ -9,6 +9,7 @@ from typing import Any
 
 from optimizer.strategies.base import Strategy
 from optimizer.strategies.genetic import GeneticAlgorithm
+from optimizer.strategies.modern import DEFAULT_STRATEGY, MODERN
 from optimizer.strategies.swarm import ParticleSwarm
 from simulators import ModelError
 from simulators.errors import suggest
@@ -17,11 +18,11 @@ from simulators.schema import validate
 __all__ = ["DEFAULT_STRATEGY", "STRATEGIES", "Strategy", "build_strategy"]
 
 _ALL: tuple[type[Strategy], ...] = (
+    *MODERN,
     ParticleSwarm,
     GeneticAlgorithm,
 )
 STRATEGIES = {strategy.name: strategy for strategy in _ALL}
-DEFAULT_STRATEGY = "pso"
 
 
 def build_strategy(table: Mapping[str, Any], where: str = "strategy") -> Strategy:
