@@ -45,6 +45,10 @@ class Analysis(Table):
     warm_up: Annotated[Number, Field(ge=0)] | None = None
     run_length: Positive | None = None
     time_step: Positive | None = None
+    extrapolate: bool = False
+    tolerance: Annotated[Number, Field(ge=1e-12, le=0.01)] = 1e-9
+    max_states: Annotated[Whole, Field(ge=1, le=50_000_000)] = 5_000_000
+    warm_start: bool = True
 
     @property
     def fixed_replications(self) -> int | None:

@@ -19,6 +19,7 @@ INFINITE = Number(math.inf)
 # Each method's solver class takes (net, measures, analysis). They load late, as they import numba.
 _SOLVERS = {
     "simulation": ("simulators.simulation.simulator", "Simulator"),
+    "exact": ("simulators.markov.solver", "ExactSolver"),
 }
 
 

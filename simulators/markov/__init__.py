@@ -1,0 +1,1 @@
+"""The method "exact", for nets that are Markov chains in continuous time."""
