@@ -1,0 +1,194 @@
+"""The values that an experiment gives a parameter: one, a list or a range, as people type them."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from optimizer.experiments.limits import MAX_POINTS
+from optimizer.space import Choice, Continuous, Stepped, Value, Variable, exact, plain
+from optimizer.variables import frozen, shown, whole_range
+from simulators import Model, ModelError
+from simulators.errors import excerpt, located, suggest
+from simulators.expressions import constant
+
+_VALUES_OF_A_BARE_RANGE = 11
+# A range without a step takes all the model's steps, unless there are more than this.
+_MOST_NATIVE_STEPS = 51
+_LONGEST_RANGE_TEXT = 200
+_RANGE = re.compile(
+    r"(?P<low>[^:]+?)(?::| to |\.\.)(?P<high>[^:]+?)"
+    r"(?:(?::| step )(?P<step>[^:]+?)| in (?P<count>\d+))?(?P<log> log)?"
+)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
+_PADDED = re.compile(r"0\d+(\.\d*)?")
+
+
+def read_variables(model: Model, entries: Mapping[str, Any]) -> list[Variable]:
+    """Any parameter may be given any values of its shape, also beyond its tunable range."""
+    variables = []
+    for name, entry in entries.items():
+        with located(f"values.{name}"):
+            check_known(model, name)
+            variable = _read(model, name, entry)
+            if isinstance(variable, Choice):
+                fitted = (_fitted(model, name, value) for value in variable.choices)
+                variable = Choice(name, tuple(dict.fromkeys(fitted)))
+            else:
+                _fitted(model, name, variable.value_at(0))
+            variables.append(variable)
+    return variables
+
+
+def check_known(model: Model, name: str) -> None:
+    if name not in model.parameters:
+        hint = suggest(name, model.parameters)
+        raise ModelError(f"the model has no parameter {excerpt(name)}.{hint}")
+
+
+def countable(variable: Variable) -> Stepped | Choice:
+    """A continuum is stood in for by a few evenly spaced values."""
+    if isinstance(variable, Continuous):
+        return _spaced(variable, _VALUES_OF_A_BARE_RANGE)
+    assert isinstance(variable, Stepped | Choice)
+    return variable
+
+
+def thinned(variable: Variable) -> Variable:
+    """About twenty of a range's values if it has many, in a round multiple of its step."""
+    if not isinstance(variable, Stepped) or variable.size <= _MOST_NATIVE_STEPS:
+        return variable
+    if variable.log:
+        return Choice(variable.name, tuple(dict.fromkeys(map(variable.value_at, _shares(21)))))
+    least = (variable.size - 1) / 25
+    power = 10 ** math.floor(math.log10(least))
+    stride = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)
+    return Stepped(variable.name, variable.min, variable.max, plain(stride * exact(variable.step)))
+
+
+def leaves_step_open(entry: Any) -> bool:
+    """Whether an entry is a range whose step is left to the model."""
+    if not isinstance(entry, str):
+        return False
+    match = _match_range(entry)
+    return _means_all(entry) or bool(match and not match["step"] and not match["count"])
+
+
+def listed(variable: Stepped | Choice) -> tuple[Value, ...]:
+    if isinstance(variable, Choice):
+        return variable.choices
+    return tuple(dict.fromkeys(variable.nth(index) for index in range(variable.size)))
+
+
+def _read(model: Model, name: str, entry: Any) -> Variable:
+    if not isinstance(entry, str):
+        return _choice(name, list(entry) if isinstance(entry, list | tuple) else [entry])
+    if _means_all(entry):
+        return whole_range(model, name)
+    if match := _match_range(entry):
+        return _range(model, name, match)
+    if ":" in entry or " to " in entry:
+        raise ModelError(f"{excerpt(entry)} is not a range such as 0:1:0.1 or 0 to 1 step 0.1.")
+    return _choice(name, list(_items(entry)))
+
+
+def _means_all(text: str) -> bool:
+    return text.strip().lower() == "all"
+
+
+def _match_range(text: str) -> re.Match[str] | None:
+    text = " ".join(text.lower().split())
+    return _RANGE.fullmatch(text) if len(text) <= _LONGEST_RANGE_TEXT else None
+
+
+def _choice(name: str, items: list[Any]) -> Choice:
+    if not items:
+        raise ModelError("no value is given.")
+    _check_count(len(items))
+    return Choice(name, tuple(_constant(i) if isinstance(i, str) else i for i in items))
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_POINTS:
+        raise ModelError(f"a parameter may be given {MAX_POINTS:,} values at most.")
+
+
+def _items(text: str) -> Iterator[str]:
+    """Commas outside brackets separate values, unless semicolons do."""
+    separator = ";" if ";" in text else ","
+    depth = start = 0
+    for position, character in enumerate(text + separator):
+        depth += (character in "([") - (character in ")]")
+        if position == len(text) or (character == separator and depth == 0):
+            item, start = text[start:position], position + 1
+            if separator == "," and _PADDED.fullmatch(item):
+                raise ModelError(
+                    f"commas separate values, which leaves {excerpt(item)} on its own. Write "
+                    "1000 or 0.05, or separate the values with semicolons."
+                )
+            if item.strip():
+                yield item
+
+
+def _constant(text: str) -> Any:
+    text = text.strip().replace("\N{MINUS SIGN}", "-")
+    if _GROUPED.fullmatch(text):
+        text = text.replace(",", "")
+    elif _DECIMAL_COMMA.fullmatch(text):
+        text = text.replace(",", ".")
+    return constant({"yes": "true", "no": "false"}.get(text.lower(), text))
+
+
+def _number(text: str) -> float:
+    number = _constant(text)
+    if not isinstance(number, int | float) or not abs(number) < 1e300:
+        raise ModelError(f"a range needs numbers, not {excerpt(text)}.")
+    return plain(exact(float(number))) if abs(number) < 2**53 else number
+
+
+def _range(model: Model, name: str, match: re.Match[str]) -> Variable:
+    parameter = model.parameters[name]
+    low, high = _number(match["low"]), _number(match["high"])
+    if low > high:
+        raise ModelError(f"a range runs upwards, and {shown(low)} is above {shown(high)}.")
+    if match["log"] and (low <= 0 or match["step"]):
+        raise ModelError("a log range starts above 0 and has no step: 1 to 1000 in 7 log.")
+    if match["step"]:
+        step = _number(match["step"])
+        if step <= 0:
+            raise ModelError("the step must be above 0.")
+        return Stepped(name, low, high, step)
+    if match["count"]:
+        return _spaced(Continuous(name, low, high, bool(match["log"])), int(match["count"]))
+    log = bool(match["log"]) or (parameter.scale == "log" and low > 0)
+    if parameter.step:
+        return Stepped(name, low, high, parameter.step, log)
+    return Continuous(name, low, high, log)
+
+
+def _shares(count: int) -> list[float]:
+    return [index / (count - 1) for index in range(count)]
+
+
+def _spaced(whole: Continuous, count: int) -> Choice:
+    if count < 2:
+        raise ModelError("a range has at least 2 values.")
+    _check_count(count)
+    if whole.log:
+        # Rounded, so that the middle of 1 and 100 is 10.
+        inner = [plain(exact(float(f"{whole.value_at(s):.12g}"))) for s in _shares(count)[1:-1]]
+    else:
+        step = (exact(whole.max) - exact(whole.min)) / (count - 1)
+        inner = [plain(exact(whole.min) + index * step) for index in range(1, count - 1)]
+    return Choice(whole.name, tuple(dict.fromkeys([whole.min, *inner, whole.max])))
+
+
+def _fitted(model: Model, name: str, value: Any) -> Value:
+    try:
+        return model.parameters.resolve({name: value})[name]
+    except ModelError as error:
+        if error.where == f"parameters.{name}":
+            raise ModelError(error.problem) from None
+        # Another parameter is undefined at this value, which fails only the points that have it.
+        return frozen(value)
