@@ -12,11 +12,11 @@ def build_application() -> ProtocolTypeRouter:
 
     # These import models, which Django allows only now that it is set up.
     from sitecore.accounts.websockets import guarded
-    from sitecore.studies.routing import websocket_urlpatterns
+    from sitecore.experiments import routing as experiments
+    from sitecore.studies import routing as studies
 
-    return ProtocolTypeRouter(
-        {"http": pages, "websocket": guarded(URLRouter(websocket_urlpatterns))}
-    )
+    sockets = URLRouter([*studies.websocket_urlpatterns, *experiments.websocket_urlpatterns])
+    return ProtocolTypeRouter({"http": pages, "websocket": guarded(sockets)})
 
 
 application = build_application()

@@ -40,6 +40,8 @@ class Section:
     rows: Sequence[Sequence[str]] = ()
     output: int | None = None
     """The output that it is about, if it is about one."""
+    note: str = ""
+    """How to read the table."""
 
 
 class Experiment(ABC):

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
@@ -11,17 +11,21 @@ from pydantic import Field
 from optimizer.experiments import pairing, values, wording
 from optimizer.experiments.base import Experiment, Record, Records, Section, Shift
 from optimizer.experiments.bench import Bench, BenchTable, reason
+from optimizer.experiments.differences import SCHEDULES, Slope, secants, settle
 from optimizer.experiments.limits import MAX_SENSITIVITY_PARAMETERS
 from optimizer.experiments.pairing import Floats
-from optimizer.space import exact, plain
 from simulators import Model, ModelError, Parameter
 from simulators.errors import located
 from simulators.schema import Number, validate
 
-# Noise and a grid of time steps both need a wide step to show a slope.
-_STEPS = {"simulation": 0.05, "proxel": 0.05, "exact": 0.001}
 _FEWEST_TELLING_BLOCKS = 5
-_ESTIMATES = ("gradient", "elasticity", "change_at_low", "change_at_high")
+# Two steps, each to both sides.
+_USUAL_POINTS = 4
+_NOTE = (
+    "The gradient is the change for one unit more of a parameter, and the elasticity the change "
+    "in percent for 1% more."
+)
+_ESTIMATES = ("gradient", "elasticity")
 
 
 class GradientsTable(BenchTable):
@@ -36,25 +40,6 @@ def has_gradient(parameter: Parameter) -> bool:
 def usual_parameters(model: Model) -> list[str]:
     """The numbers that do not follow from others."""
     return [n for n, p in model.parameters.items() if has_gradient(p) and p.definition is None]
-
-
-def neighbours(parameter: Parameter, value: float, share: float) -> tuple[float, float]:
-    """The values to take a difference between. At a bound, one of them is ``value`` itself."""
-    if parameter.choices:
-        choices = cast(tuple[float, ...], parameter.choices)
-        below = max((choice for choice in choices if choice < value), default=value)
-        return below, min((choice for choice in choices if choice > value), default=value)
-    least, most = parameter.min, parameter.max
-    span = most - least if least is not None and most is not None else 0
-    step = exact(share) * exact(abs(value) or span or 1)
-    if span and parameter.scale == "linear":
-        step = min(step, exact(span) / 2)
-    if parameter.step:
-        step = max(round(step / exact(parameter.step)), 1) * exact(parameter.step)
-    low, high = plain(exact(value) - step), plain(exact(value) + step)
-    if least is None or most is None or not least <= value <= most:
-        return low, high
-    return low if low >= least else value, high if high <= most else value
 
 
 @dataclass(frozen=True)
@@ -97,7 +82,8 @@ class Gradients(Experiment):
 
     @property
     def extent(self) -> str:
-        return f"{wording.counted(self.size, 'parameter')}, up to {2 * self.size + 1:,} points"
+        points = 1 + self.size * (2 if self._step else _USUAL_POINTS)
+        return f"{wording.counted(self.size, 'parameter')}, about {points:,} points"
 
     @property
     def statistical(self) -> bool:
@@ -106,33 +92,19 @@ class Gradients(Experiment):
     def perform(self, index: int, shift: Shift) -> Record:
         name = self.names[index]
         try:
-            centre = self._find_centre(shift.part(0, 3))
+            centre = self._find_centre(shift.part(0, _USUAL_POINTS + 1))
             value = cast(float, self.model.values(self.point)[name])
-            sides = self._sides(name, value, centre, shift.part(1, 3, 2))
+            with np.errstate(all="ignore"):
+                slopes = self._slopes(name, value, centre, shift)
+                outputs = [self._figures(value, centre, *each) for each in enumerate(slopes)]
         except ModelError as error:
             return {"name": name, "outputs": [], "warnings": [], "error": reason(error)}
-        low, high = min(sides), max(sides)
-        with np.errstate(all="ignore"):
-            gradient = (sides[high] - sides[low]) / (high - low)
-            columns = {
-                "at": centre.replicates,
-                "gradient": gradient,
-                "elasticity": gradient * value / centre.replicates,
-                "change_at_low": sides[low] - centre.replicates,
-                "change_at_high": sides[high] - centre.replicates,
-            }
-        confidence = self.bench.analysis.confidence
         return {
             "name": name,
             "value": value,
-            "low": low,
-            "high": high,
             "replications": centre.blocks[-1].stop,
-            "outputs": [
-                {k: pairing.jackknife(c[:, i], confidence).to_json() for k, c in columns.items()}
-                for i in range(len(self.bench.outputs))
-            ],
-            "warnings": [*centre.warnings, *self._doubts(name, sides[high] - sides[low], centre)],
+            "outputs": outputs,
+            "warnings": [*centre.warnings, *self._doubts(name, slopes, centre)],
             "error": None,
         }
 
@@ -152,43 +124,56 @@ class Gradients(Experiment):
                 self._centre = _Centre(blocks, found, warnings)
             return self._centre
 
-    def _sides(self, name: str, value: float, centre: _Centre, shift: Shift) -> dict[float, Floats]:
-        """The outputs at the value, and at those of its neighbours that the model can take."""
-        parameter = self.model.parameters[name]
-        share = self._step or _STEPS.get(self.bench.evaluator.solver.method, _STEPS["simulation"])
-        attempts = [neighbours(parameter, value, share)]
-        if isinstance(value, int) and not parameter.tunable:
-            # It may be a count of tokens or of servers, which fails at any fraction.
-            step = max(round(share * abs(value)), 1)
-            attempts.append((value - step, value + step))
-        sides = {value: centre.replicates}
-        fault = ModelError("its range leaves no room for a step.")
-        for attempt in attempts:
-            for position, other in enumerate(attempt):
-                if other == value:
-                    continue
-                point, part = self.point | {name: other}, shift.part(position, 2)
-                try:
-                    found = pairing.replicates(self.bench, point, self.seed, centre.blocks, part)
-                except ModelError as error:
-                    fault = error
-                    continue
-                if np.isfinite(found[0]).any():
-                    sides[other] = found
-                else:
-                    fault = ModelError(f"no output has a value at {wording.value_text(other)}.")
-            if len(sides) > 1:
-                return sides
-        raise fault
+    def _slopes(self, name: str, value: float, centre: _Centre, shift: Shift) -> list[Slope]:
+        known = {value: centre.replicates}
 
-    def _doubts(self, name: str, differences: Floats, centre: _Centre) -> Iterator[str]:
-        for index, output in enumerate(self.bench.outputs if self.statistical else ()):
-            count = pairing.telling_blocks(differences[:, index], centre.replicates[0, index])
-            if 0 < count < _FEWEST_TELLING_BLOCKS:
+        def at(other: float) -> Floats:
+            if other not in known:
+                part = shift.part(min(len(known), _USUAL_POINTS), _USUAL_POINTS + 1)
+                point = self.point | {name: other}
+                known[other] = pairing.replicates(self.bench, point, self.seed, centre.blocks, part)
+            if not np.isfinite(known[other][0]).any():
+                raise ModelError(f"no output has a value at {wording.value_text(other)}.")
+            return known[other]
+
+        schedule = SCHEDULES.get(self.bench.evaluator.solver.method, SCHEDULES["simulation"])
+        if self._step:
+            schedule = replace(schedule, first_share=self._step, halvings=0)
+        ladder = secants(self.model.parameters[name], value, schedule, at)
+        confidence = self.bench.analysis.confidence
+        return settle(ladder, value, centre.replicates, schedule.tolerance, confidence)
+
+    def _figures(self, value: float, centre: _Centre, column: int, slope: Slope) -> Record:
+        here, gradient = centre.replicates[:, column], slope.secant.slope[:, column]
+
+        def figure(replicates: Floats, step_error: float = 0.0) -> Record:
+            found = pairing.jackknife(replicates, self.bench.analysis.confidence)
+            if found.half_width is not None:
+                found = replace(found, half_width=found.half_width + float(abs(step_error)))
+            return found.to_json()
+
+        return {
+            "at": figure(here),
+            "low": slope.secant.low,
+            "high": slope.secant.high,
+            "gradient": figure(gradient, slope.step_error),
+            "elasticity": figure(gradient * value / here, slope.step_error * value / here[0]),
+        }
+
+    def _doubts(self, name: str, slopes: list[Slope], centre: _Centre) -> Iterator[str]:
+        for column, (output, slope) in enumerate(zip(self.bench.outputs, slopes, strict=True)):
+            if not slope.settled:
                 yield (
-                    f"The step in {name} changed {output.name} in very few replications, so its "
-                    "interval may be too narrow. Use more replications or a larger step."
+                    f"The slope of {output.name} in {name} kept changing as the step shrank. It "
+                    "may jump or bend sharply here, which a sweep would show."
                 )
+            elif self.statistical:
+                rise, scale = slope.secant.rise[:, column], centre.replicates[0, column]
+                if 0 < pairing.telling_blocks(rise, scale) < _FEWEST_TELLING_BLOCKS:
+                    yield (
+                        f"The step in {name} changed {output.name} in very few replications, so "
+                        "its interval may be too narrow. Use more replications."
+                    )
 
     def summary(self, records: Records) -> dict[str, Any]:
         names = [output.name for output in self.bench.outputs]
@@ -220,9 +205,9 @@ class Gradients(Experiment):
             [
                 wording.titled(row["label"], row["unit"]),
                 wording.value_text(row["value"]),
-                f"{wording.value_text(row['low'])} to {wording.value_text(row['high'])}"
-                + (" (one-sided)" if row["value"] in (row["low"], row["high"]) else ""),
-                *(wording.estimate_text(found[key], digits=4) for key in _ESTIMATES[:2]),
+                f"{wording.value_text(found['low'])} to {wording.value_text(found['high'])}"
+                + (" (one-sided)" if row["value"] in (found["low"], found["high"]) else ""),
+                *(wording.estimate_text(found[key], digits=4) for key in _ESTIMATES),
             ]
             for row, found in pairs
         ]
@@ -230,16 +215,16 @@ class Gradients(Experiment):
         clear = next((pair for pair in pairs if _is_clear(pair[1]["gradient"])), None)
         verdict = _lead(*clear) if clear else "No parameter has a clear effect on it."
         columns = ["Parameter", "Value", "Moved from", "Gradient", "Elasticity"]
-        return Section(f"{output.label} is {here} here. {verdict}", columns, table, index)
+        return Section(f"{output.label} is {here} here. {verdict}", columns, table, index, _NOTE)
 
     def sheet(self, summary: Mapping[str, Any]) -> list[list[Any]]:
         pairs = [heading for key in _ESTIMATES for heading in (key, f"{key} half_width")]
         rows: list[list[Any]] = [["output", "parameter", "value", "low", "high", *pairs, "error"]]
         for output in self.bench.outputs:
             for row in summary["parameters"]:
-                found = [row["outputs"].get(output.name, {}).get(key, {}) for key in _ESTIMATES]
-                cells = [each.get(key) for each in found for key in ("value", "half_width")]
-                place = [row.get(key) for key in ("name", "value", "low", "high")]
+                found = row["outputs"].get(output.name, {})
+                cells = [found.get(k, {}).get(p) for k in _ESTIMATES for p in ("value", "half_width")]
+                place = [row["name"], row.get("value"), found.get("low"), found.get("high")]
                 rows.append([output.name, *place, *cells, row["error"]])
         return rows
 

@@ -202,8 +202,9 @@ class Sobol(Experiment):
             f"{label} depends most on {rows[0][0]}, which has a part in about {total:.0%} of its "
             f"variance and explains {min(alone, total):.0%} alone."
         )
+        note = f"Shares of the variance, from {found['samples']:,} samples."
         columns = ["Parameter", "Alone (first order)", "With others (total)"]
-        return Section(sentence, columns, rows, index)
+        return Section(sentence, columns, rows, index, note)
 
     def sheet(self, summary: Mapping[str, Any]) -> list[list[Any]]:
         pairs = [heading for order in _ORDERS for heading in (order, f"{order} half_width")]

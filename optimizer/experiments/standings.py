@@ -17,6 +17,10 @@ from optimizer.variables import frozen
 # Unless a tolerance is given, a run succeeds if it leaves this share of the way to the optimum.
 _SHARE_LEFT = 0.001
 _CURVE_POINTS = 80
+_NOTE = (
+    "The value, the gap in value, the distance in position and the evaluations to success are "
+    "medians of the runs. Costs are means."
+)
 _MEDIANS = ("gap", "distance", "relative_distance", "evaluations_to_success")
 _MEANS = ("evaluations", "replications", "events", "cpu_seconds")
 
@@ -128,7 +132,7 @@ def wilson(successes: int, count: int, confidence: float) -> list[float]:
 
 
 def _quartiles(curves: list[list[list[float]]], counts: Iterable[int]) -> dict[str, list[float]]:
-    """Of the best value so far, from where every run has one. A run that has ended keeps its own."""
+    """Of the best value so far, from where every run has one. A run that ended keeps its own."""
     start = max((curve[0][0] for curve in curves), default=math.inf)
     steps = sorted({start, *(count for count in counts if count >= start)}) if curves else []
     values = [
@@ -159,7 +163,7 @@ def findings(summary: Mapping[str, Any]) -> list[Section]:
         ]
         for each in summary["strategies"]
     ]
-    return [Section(_lead(summary["strategies"])), Section(_terms(summary), columns, rows)]
+    return [Section(_lead(summary["strategies"])), Section(_terms(summary), columns, rows, note=_NOTE)]
 
 
 def _lead(strategies: list[Record]) -> str:
@@ -187,8 +191,4 @@ def _terms(summary: Mapping[str, Any]) -> str:
         sentences = [f"No optimum is known. {within} the best value that any run found, {value}."]
     if summary["noisy"]:
         sentences.append("Every value was confirmed on fresh random numbers, the same for all.")
-    sentences.append(
-        "The value, the gap in value, the distance in position and the evaluations to success are "
-        "medians. Costs are means."
-    )
     return " ".join(sentences)

@@ -35,10 +35,8 @@ def value_text(value: Any) -> str:
 
 
 def setting_text(model: Model, parameters: Mapping[str, Any]) -> str:
-    return ", ".join(
-        f"{model.parameters[name].label} = {value_text(value)} {model.parameters[name].unit}".strip()
-        for name, value in parameters.items()
-    )
+    named = ((model.parameters[name], value_text(value)) for name, value in parameters.items())
+    return ", ".join(f"{each.label} = {text} {each.unit}".rstrip() for each, text in named)
 
 
 def titled(label: str, unit: str) -> str:

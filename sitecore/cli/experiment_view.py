@@ -128,8 +128,11 @@ def _report(
     if as_json:
         output.print_json(summary)
     else:
-        for section in experiment.findings(summary):
+        sections = experiment.findings(summary)
+        for section in sections:
             _print_section(section)
+        for note in dict.fromkeys(section.note for section in sections if section.note):
+            typer.echo(note)
         if experiment.statistical or experiment.kind in ("sobol", "comparison"):
             typer.echo(output.intervals(summary["confidence"]))
     if csv:

@@ -8,6 +8,7 @@ from types import FrameType
 
 from django.conf import settings
 from django.db import connections
+from redis.client import Pipeline
 from rq import Queue, Worker
 from rq.job import Job
 from rq.serializers import JSONSerializer
@@ -29,6 +30,14 @@ class SiteWorker(Worker):
                 os.kill(self.horse_pid, signal.SIGKILL)
                 self.wait_for_horse()
         raise SystemExit
+
+    def heartbeat(self, timeout: int | None = None, pipeline: Pipeline | None = None) -> None:
+        """Comes every five to ten seconds, whether the worker is idle or waits for its job."""
+        from sitecore.experiments.recovery import recover_now_and_then
+
+        super().heartbeat(timeout, pipeline)
+        if not self.is_horse:
+            recover_now_and_then()
 
     def fork_work_horse(self, job: Job, queue: Queue) -> None:
         connections.close_all()  # A database connection must not cross a fork.
@@ -54,6 +63,7 @@ def work(data_dir: Path | None = None, *, announce: bool = False) -> None:
     # These need Django to be set up.
     from django_rq.workers import get_worker
 
+    import sitecore.experiments.jobs  # noqa: F401  Loaded once here, not after every fork.
     from sitecore.studies.worker import on_start
 
     simulators.warm_up()

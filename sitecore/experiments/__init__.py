@@ -1,0 +1,1 @@
+"""Sweeps, sensitivity analyses and comparisons of strategies, stored and run on the workers."""

@@ -1,0 +1,252 @@
+"""The launch forms. All they do is write an experiment's document."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from django import forms
+from django.http import QueryDict
+
+from optimizer.experiments import Experiment, build_experiment, gradients, sobol, values
+from optimizer.experiments.bench import all_outputs
+from optimizer.experiments.comparison import DEFAULT_SEEDS
+from optimizer.experiments.limits import MAX_OUTPUTS
+from optimizer.experiments.wording import value_text
+from optimizer.space import Continuous, Stepped
+from optimizer.stopping import default_evaluations
+from optimizer.strategies import DEFAULT_STRATEGY, STRATEGIES
+from optimizer.variables import build_space, describe, whole_range
+from simulators import Model, ModelError, Parameter
+from sitecore.studies.forms.numbers import NumberField, typed
+
+_METHODS = [("simulation", "Simulation"), ("exact", "Exact"), ("proxel", "Proxel")]
+_FIRST_ENTRANTS = (DEFAULT_STRATEGY, "pso", "ga", "random")
+
+
+@dataclass(frozen=True)
+class Row:
+    parameter: Parameter
+    field: forms.BoundField
+    tick: forms.BoundField | None
+    allowed: str
+
+
+class ExperimentForm(forms.Form):
+    kind: ClassVar[str]
+    seed = NumberField(initial=1, help_text="The same seed repeats the result exactly.")
+
+    document: dict[str, Any]
+    plan: Experiment
+    """Both are set once the form is valid."""
+
+    def __init__(self, model: Model, data: QueryDict | None) -> None:
+        super().__init__(data)
+        self.model = model
+
+    @property
+    def obstacle(self) -> str:
+        """Why the model has no such experiment, if it has none."""
+        return "" if self.model.parameters else "It has no parameters."
+
+    def fill_from(self, document: Mapping[str, Any]) -> None:
+        """Start from an earlier experiment."""
+        self.initial["seed"] = document.get("seed", 1)
+
+    def write(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def field_for(self, where: str) -> str:
+        return where.rpartition(".")[2]
+
+    def clean(self) -> None:
+        if self.obstacle:
+            raise forms.ValidationError(self.obstacle)
+        if self.errors:
+            return
+        self.document = {"kind": self.kind, **self.write(), "seed": self.cleaned_data["seed"]}
+        try:
+            self.plan = build_experiment(self.document, self.model)
+            _ = self.plan.statistical  # Raises if the method cannot solve this model.
+        except ModelError as error:
+            field = self.field_for(error.where)
+            is_placed = field in self.fields or error.where in ("", "values", "parameters")
+            problem = error.problem[:1].upper() + error.problem[1:] if is_placed else str(error)
+            self.add_error(field if field in self.fields else None, problem)
+
+    def _offer(self, name: str, choices: list[tuple[str, str]], initial: Any) -> None:
+        field = self.fields[name]
+        assert isinstance(field, forms.ChoiceField)
+        field.choices, field.initial = choices, initial
+
+
+class BenchForm(ExperimentForm):
+    """A text box for each parameter, and how to work out a point."""
+
+    method = forms.ChoiceField(choices=_METHODS)
+    replications = NumberField(
+        required=False, help_text="At each point. Empty: as accurately as the model asks."
+    )
+    outputs = forms.MultipleChoiceField(
+        label="Results", help_text=f"Choose up to {MAX_OUTPUTS}.", required=False
+    )
+
+    def __init__(self, model: Model, data: QueryDict | None) -> None:
+        super().__init__(model, data)
+        self.fields["method"].initial = model.analysis.method
+        if count := model.analysis.fixed_replications:
+            self.fields["replications"].widget.attrs["placeholder"] = count
+        outputs = [(name, output.label) for name, output in all_outputs(model).items()]
+        self._offer("outputs", outputs, [name for name, _ in outputs[:MAX_OUTPUTS]])
+        if len(outputs) <= MAX_OUTPUTS:
+            del self.fields["outputs"]
+        self.keys = {name: f"value{index}" for index, name in enumerate(model.parameters)}
+        for name, key in self.keys.items():
+            parameter = model.parameters[name]
+            box = forms.TextInput({"placeholder": value_text(parameter.value), "autocomplete": "off"})
+            self.fields[key] = forms.CharField(label=parameter.label, required=False, widget=box)
+        self.tunable = [name for name, parameter in model.parameters.items() if parameter.tunable]
+
+    def rows(self) -> Iterator[Row]:
+        """The tunable parameters come first."""
+        for name in sorted(self.keys, key=lambda name: not self.model.parameters[name].tunable):
+            parameter, key = self.model.parameters[name], self.keys[name]
+            tick = self[f"tick_{key}"] if f"tick_{key}" in self.fields else None
+            allowed = describe(whole_range(self.model, name)) if parameter.tunable else ""
+            yield Row(parameter, self[key], tick, allowed)
+
+    def fill_from(self, document: Mapping[str, Any]) -> None:
+        super().fill_from(document)
+        self.initial |= {key: document.get("values", {}).get(n, "") for n, key in self.keys.items()}
+        self.initial |= document.get("analysis", {})
+        self.initial |= {key: document[key] for key in ("samples", "outputs") if document.get(key)}
+
+    def write(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        return {
+            "values": {name: data[key] for name, key in self.keys.items() if data[key]},
+            "outputs": data.get("outputs", []),
+            "analysis": {k: data[k] for k in ("method", "replications") if data[k] is not None},
+        }
+
+    def field_for(self, where: str) -> str:
+        table, _, name = where.partition(".")
+        if table == "values":
+            return self.keys.get(name, "")
+        return super().field_for(where) if table != "parameters" else ""
+
+
+class SweepForm(BenchForm):
+    kind = "sweep"
+
+    def __init__(self, model: Model, data: QueryDict | None) -> None:
+        super().__init__(model, data)
+        for name in self.tunable[:2]:
+            whole = values.thinned(whole_range(model, name))
+            text = _range_text(whole) if isinstance(whole, Stepped | Continuous) else "all"
+            if isinstance(whole, Stepped):
+                text += f" step {typed(whole.step)}"
+            elif isinstance(whole, Continuous):
+                text += " in 21 log" if whole.log else " in 21"
+            self.fields[self.keys[name]].initial = text
+
+
+class SobolForm(BenchForm):
+    kind = "sobol"
+    samples = forms.TypedChoiceField(
+        choices=[(2**power, f"{2**power:,}") for power in range(5, 14)],
+        coerce=int,
+        initial=sobol.DEFAULT_SAMPLES,
+        help_text="Four times as many halve the intervals.",
+    )
+
+    def __init__(self, model: Model, data: QueryDict | None) -> None:
+        super().__init__(model, data)
+        for name in self.tunable:
+            whole = whole_range(model, name)
+            text = _range_text(whole) if isinstance(whole, Stepped | Continuous) else "all"
+            self.fields[self.keys[name]].initial = text
+
+    @property
+    def obstacle(self) -> str:
+        return "" if len(self.model.parameters) > 1 else "It has fewer than two parameters."
+
+    def write(self) -> dict[str, Any]:
+        return super().write() | {"samples": self.cleaned_data["samples"]}
+
+
+class GradientsForm(BenchForm):
+    kind = "gradients"
+
+    def __init__(self, model: Model, data: QueryDict | None) -> None:
+        super().__init__(model, data)
+        usual = gradients.usual_parameters(model)
+        numbers = (name for name, each in model.parameters.items() if gradients.has_gradient(each))
+        self.ticks = {name: f"tick_{self.keys[name]}" for name in numbers}
+        for name, key in self.ticks.items():
+            box = forms.CheckboxInput({"aria-label": f"Move {model.parameters[name].label}"})
+            self.fields[key] = forms.BooleanField(required=False, initial=name in usual, widget=box)
+
+    @property
+    def obstacle(self) -> str:
+        return "" if self.ticks else "It has no parameter that is a number."
+
+    def fill_from(self, document: Mapping[str, Any]) -> None:
+        super().fill_from(document)
+        if ticked := document.get("parameters"):
+            self.initial |= {key: name in ticked for name, key in self.ticks.items()}
+
+    def write(self) -> dict[str, Any]:
+        ticked = [name for name, key in self.ticks.items() if self.cleaned_data[key]]
+        if not ticked:
+            raise forms.ValidationError("Tick at least one parameter.")
+        return super().write() | {"parameters": ticked}
+
+
+class ComparisonForm(ExperimentForm):
+    kind = "comparison"
+    objective = forms.ChoiceField(widget=forms.RadioSelect)
+    strategies = forms.MultipleChoiceField(
+        widget=forms.CheckboxSelectMultiple, error_messages={"required": "Tick at least one."}
+    )
+    evaluations = NumberField(help_text="The budget of each run.")
+    seeds = NumberField(label="Runs", initial=DEFAULT_SEEDS, help_text="Of each strategy.")
+    tolerance = NumberField(
+        required=False,
+        help_text="A run succeeds if its value ends this close to the optimum. Empty: a "
+        "thousandth of the way from where the runs begin.",
+    )
+
+    def __init__(self, model: Model, data: QueryDict | None) -> None:
+        super().__init__(model, data)
+        goals = [(name, goal.label) for name, goal in model.objectives.items()]
+        self._offer("objective", goals, next(iter(model.objectives), None))
+        entrants = [(name, strategy.label) for name, strategy in STRATEGIES.items()]
+        self._offer("strategies", entrants, _FIRST_ENTRANTS)
+        if not self.obstacle:
+            self.fields["evaluations"].initial = default_evaluations(build_space(model, None))
+
+    @property
+    def obstacle(self) -> str:
+        if not any(parameter.tunable for parameter in self.model.parameters.values()):
+            return "An expert has to give at least one parameter a range or a list of choices."
+        return "" if self.model.objectives else "An expert has to give it an objective."
+
+    def entrants(self) -> Iterator[tuple[Any, bool]]:
+        ticked = self["strategies"].value() or ()
+        return ((strategy, name in ticked) for name, strategy in STRATEGIES.items())
+
+    def fill_from(self, document: Mapping[str, Any]) -> None:
+        study = document.get("study", {})
+        self.initial |= {**document, **study, **study.get("stop", {})}
+
+    def write(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        study = {"objective": data["objective"], "stop": {"evaluations": data["evaluations"]}}
+        return {"study": study} | {key: data[key] for key in ("strategies", "seeds", "tolerance")}
+
+
+FORMS = {form.kind: form for form in (SweepForm, GradientsForm, SobolForm, ComparisonForm)}
+
+
+def _range_text(whole: Stepped | Continuous) -> str:
+    return f"{typed(whole.min)} to {typed(whole.max)}"

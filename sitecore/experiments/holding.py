@@ -1,0 +1,168 @@
+"""A job's hold on an experiment: the stretch that it works on, and the right to store results.
+
+Every write names the stretch's lease. A job that was stopped, or was given up for dead and then
+woke, holds an old number and changes nothing.
+"""
+
+import json
+import logging
+import threading
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+from django.db import DatabaseError, connection
+from django.db.models import F, QuerySet
+from django.db.models.functions import Now
+
+from optimizer.experiments.base import Record
+from optimizer.experiments.running import next_stretch
+from optimizer.work import MemoryLog, Outcome
+from sitecore.experiments.lifecycle import changing
+from sitecore.experiments.models import UNFINISHED, Checkpoint, Experiment, Result, Stretch
+from sitecore.studies.lease import HEARTBEAT_SECONDS, LeaseLostError
+from sitecore.studies.models import Status
+
+logger = logging.getLogger(__name__)
+
+
+class Hold:
+    """Also the log of the unit in hand. What it is given stays in memory until `save`."""
+
+    def __init__(self, experiment_id: int) -> None:
+        self.experiment_id = experiment_id
+        self.unit: int | None = None
+        """The one to work on."""
+        self.has_company = False
+        """Whether another job held a stretch at the last write."""
+        self.has_spare_work = False
+        self.steps = 0
+        """Counts the units and the parts of units that this job has finished."""
+        self._stretch: Stretch | None = None
+        self._log = MemoryLog()
+        self._new_outcomes: dict[str, Outcome] = {}
+        self._new_records: dict[int, Record] = {}
+        self.saved_at = time.monotonic()
+
+    def find(self, keys: Sequence[str]) -> Mapping[str, Outcome]:
+        return self._log.find(keys)
+
+    def add(self, key: str, outcome: Outcome) -> None:
+        if key not in self._log.outcomes:
+            self._log.add(key, outcome)
+            self._new_outcomes[key] = outcome
+            self.steps += 1
+
+    def take(self) -> None:
+        """Leaves `unit` at None if there is nothing to do."""
+        with changing(self.experiment_id, status__in=UNFINISHED) as experiment:
+            if experiment:
+                self._take(experiment, after=None)
+
+    def finish_unit(self, record: Record) -> None:
+        """Moves on to the next unit, in another stretch if need be."""
+        assert self._stretch
+        assert self.unit is not None
+        self._new_records[self.unit] = record
+        self._log, self._new_outcomes = MemoryLog(), {}
+        self.unit += 1
+        self.steps += 1
+        if self.unit == self._stretch.stop:
+            with self._saving() as experiment:
+                self._held().delete()
+                self._take(experiment, after=self.unit)
+                if experiment.done == experiment.size:
+                    experiment.status = Status.FINISHED
+
+    def save(self) -> None:
+        with self._saving() as experiment:
+            self._look_around(experiment)
+
+    def release(self) -> None:
+        with self._saving() as experiment:
+            self._held().update(lease=F("lease") + 1, heartbeat_at=None)
+            self._stretch = self.unit = None
+            self._look_around(experiment)
+            if not self.has_company:
+                experiment.status = Status.QUEUED
+
+    def check(self) -> None:
+        if not self._held().exists():
+            raise LeaseLostError
+
+    @contextmanager
+    def kept_alive(self) -> Iterator[None]:
+        """Beats from a thread, because compiling or solving a model can take long."""
+        done = threading.Event()
+
+        def beat() -> None:
+            while not done.wait(HEARTBEAT_SECONDS):
+                try:
+                    self._held().update(heartbeat_at=Now())
+                except DatabaseError as error:
+                    logger.warning("Experiment %s missed a beat: %s", self.experiment_id, error)
+                    connection.close()
+            connection.close()
+
+        thread = threading.Thread(target=beat, name="heartbeat", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
+
+    def _held(self) -> QuerySet[Stretch]:
+        if stretch := self._stretch:
+            return Stretch.objects.filter(pk=stretch.pk, lease=stretch.lease)
+        return Stretch.objects.none()
+
+    def _take(self, experiment: Experiment, after: int | None) -> None:
+        free = {range(s.start, s.stop): s for s in experiment.stretches.filter(heartbeat_at=None)}
+        self._stretch = self.unit = None
+        if free:
+            # One that was begun comes first, so that a unit that kills its jobs is soon found out.
+            begun = (stretch for stretch in free.values() if stretch.lost_jobs)
+            self._stretch = stretch = next(begun, None) or free[next_stretch(list(free), after)]
+            self._held().update(heartbeat_at=Now())
+            self.unit = stretch.start
+            stored = stretch.checkpoints.values_list("key", "outcome_json")
+            self._log = MemoryLog({k: Outcome.from_json(json.loads(text)) for k, text in stored})
+            experiment.status = Status.RUNNING
+        self._look_around(experiment)
+
+    def _look_around(self, experiment: Experiment) -> None:
+        beats = list(experiment.stretches.values_list("heartbeat_at", flat=True))
+        self.has_spare_work = None in beats
+        self.has_company = len(beats) - beats.count(None) > bool(self._stretch)
+
+    @contextmanager
+    def _saving(self) -> Iterator[Experiment]:
+        with changing(self.experiment_id) as experiment:
+            self.check()
+            assert experiment
+            self._store(experiment)
+            yield experiment
+        self._new_records, self._new_outcomes = {}, {}
+        self.saved_at = time.monotonic()
+
+    def _store(self, experiment: Experiment) -> None:
+        experiment.seconds += time.monotonic() - self.saved_at
+        if self._new_records:
+            Checkpoint.objects.filter(stretch=self._stretch).delete()
+            Result.objects.bulk_create(
+                Result(experiment=experiment, unit=unit, arrival=arrival, record_json=json.dumps(r))
+                for arrival, (unit, r) in enumerate(self._new_records.items(), experiment.done + 1)
+            )
+            experiment.done += len(self._new_records)
+        assert self._stretch
+        Checkpoint.objects.bulk_create(
+            Checkpoint(stretch=self._stretch, key=key, outcome_json=json.dumps(outcome.to_json()))
+            for key, outcome in self._new_outcomes.items()
+        )
+        if self._new_records or self._new_outcomes:
+            self._held().update(start=self.unit, lost_jobs=0)
+
+    @property
+    def has_new_records(self) -> bool:
+        return bool(self._new_records)
