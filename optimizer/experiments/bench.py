@@ -128,7 +128,7 @@ class Bench:
         while (plan := self.evaluator.plan(result, self.analysis, formulas)).replications:
             part = shift.part(plan.replications.start, plan.forecast, len(plan.replications))
             sample = self.sample(parameters, seed, plan.replications, part)
-            earlier = [result.sample] if result else []
+            earlier: list[Sample] = [result.sample] if result else []
             result = self.evaluator.result(parameters, Sample.combine([*earlier, sample]))
         assert result is not None
         return replace(result, shortfall=plan.shortfall)

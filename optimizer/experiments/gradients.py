@@ -223,7 +223,9 @@ class Gradients(Experiment):
         for output in self.bench.outputs:
             for row in summary["parameters"]:
                 found = row["outputs"].get(output.name, {})
-                cells = [found.get(k, {}).get(p) for k in _ESTIMATES for p in ("value", "half_width")]
+                cells = [
+                    found.get(k, {}).get(p) for k in _ESTIMATES for p in ("value", "half_width")
+                ]
                 place = [row["name"], row.get("value"), found.get("low"), found.get("high")]
                 rows.append([output.name, *place, *cells, row["error"]])
         return rows

@@ -93,7 +93,8 @@ def _verdict(study: Study, run: Record, optimum: Record | None, tolerance: float
 
 def _distances(study: Study, point: Record, target: Record) -> Record:
     """Euclidean: in the parameters' own units, and with every range taken as 1."""
-    own, shares = [], []
+    own: list[float] = []
+    shares = []
     for variable in study.space:
         if variable.name not in target:
             continue
@@ -163,7 +164,10 @@ def findings(summary: Mapping[str, Any]) -> list[Section]:
         ]
         for each in summary["strategies"]
     ]
-    return [Section(_lead(summary["strategies"])), Section(_terms(summary), columns, rows, note=_NOTE)]
+    return [
+        Section(_lead(summary["strategies"])),
+        Section(_terms(summary), columns, rows, note=_NOTE),
+    ]
 
 
 def _lead(strategies: list[Record]) -> str:

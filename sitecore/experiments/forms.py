@@ -102,7 +102,9 @@ class BenchForm(ExperimentForm):
         self.keys = {name: f"value{index}" for index, name in enumerate(model.parameters)}
         for name, key in self.keys.items():
             parameter = model.parameters[name]
-            box = forms.TextInput({"placeholder": value_text(parameter.value), "autocomplete": "off"})
+            box = forms.TextInput(
+                {"placeholder": value_text(parameter.value), "autocomplete": "off"}
+            )
             self.fields[key] = forms.CharField(label=parameter.label, required=False, widget=box)
         self.tunable = [name for name, parameter in model.parameters.items() if parameter.tunable]
 
@@ -116,9 +118,13 @@ class BenchForm(ExperimentForm):
 
     def fill_from(self, document: Mapping[str, Any]) -> None:
         super().fill_from(document)
-        self.initial |= {key: document.get("values", {}).get(n, "") for n, key in self.keys.items()}
-        self.initial |= document.get("analysis", {})
-        self.initial |= {key: document[key] for key in ("samples", "outputs") if document.get(key)}
+        self.initial.update(
+            {key: document.get("values", {}).get(n, "") for n, key in self.keys.items()}
+        )
+        self.initial.update(document.get("analysis", {}))
+        self.initial.update(
+            {key: document[key] for key in ("samples", "outputs") if document.get(key)}
+        )
 
     def write(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -193,7 +199,7 @@ class GradientsForm(BenchForm):
     def fill_from(self, document: Mapping[str, Any]) -> None:
         super().fill_from(document)
         if ticked := document.get("parameters"):
-            self.initial |= {key: name in ticked for name, key in self.ticks.items()}
+            self.initial.update({key: name in ticked for name, key in self.ticks.items()})
 
     def write(self) -> dict[str, Any]:
         ticked = [name for name, key in self.ticks.items() if self.cleaned_data[key]]
@@ -237,7 +243,7 @@ class ComparisonForm(ExperimentForm):
 
     def fill_from(self, document: Mapping[str, Any]) -> None:
         study = document.get("study", {})
-        self.initial |= {**document, **study, **study.get("stop", {})}
+        self.initial.update({**document, **study, **study.get("stop", {})})
 
     def write(self) -> dict[str, Any]:
         data = self.cleaned_data

@@ -83,7 +83,9 @@ class _Job:
         if now - self._looked_at < _LOOK_UP_SECONDS:
             return
         self._looked_at = now
-        if now - hold.saved_at >= (_RESULTS_SECONDS if hold.has_new_records else _CHECKPOINT_SECONDS):
+        if now - hold.saved_at >= (
+            _RESULTS_SECONDS if hold.has_new_records else _CHECKPOINT_SECONDS
+        ):
             hold.save()
         else:
             hold.check()

@@ -1,0 +1,154 @@
+import csv
+import io
+import json
+from concurrent.futures import CancelledError
+from itertools import pairwise
+
+import pytest
+
+from optimizer.experiments import build_experiment, run_experiment
+from optimizer.experiments.base import Shift
+from optimizer.experiments.running import Forecast, forecast, next_stretch, stretches, time_text
+from optimizer.experiments.sheets import csv_text
+from optimizer.work import MemoryLog
+from simulators import Evaluator, ModelError
+
+
+def sweep(model, **values):
+    return build_experiment({"kind": "sweep", "values": values}, model)
+
+
+@pytest.fixture
+def model(function):
+    stepped = {"value": 2, "min": 0, "max": 1000, "step": 2}
+    return function("x + n + v[0] + on", x=1, n=stepped, v=[1, 2], on=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "values"),
+    [
+        ("x", "0:0.3:0.1", (0, 0.1, 0.2, 0.3)),
+        ("x", "0.05 to 0.2 step 0.05", (0.05, 0.1, 0.15, 0.2)),
+        ("x", "0 to 1 step 0,4", (0, 0.4, 0.8)),
+        ("x", "-1..1 in 3", (-1, 0, 1)),
+        ("x", "1 to 10,000 in 5 log", (1, 10, 100, 1000, 10000)),
+        ("x", "0:1", (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1)),
+        ("x", "3, 1,1/4, 3, max(5, 6)", (3, 1, 0.25, 6)),
+        ("x", "0,5; 1,5; −2", (0.5, 1.5, -2)),
+        ("x", [1, 2.5], (1, 2.5)),
+        ("n", "4:10", (4, 6, 8, 10)),
+        ("n", "all", tuple(range(0, 1001, 40))),
+        ("n", "2000, 3", (2000, 3)),
+        ("v", "[1, 2], [3, 4]", ((1, 2), (3, 4))),
+        ("on", "yes, false", (True, False)),
+    ],
+)
+def test_values_are_read_as_people_type_them(model, name, text, values):
+    assert sweep(model, **{name: text}).axes == {name: values}
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"xx": "1,2"}, 'Did you mean "x"'),
+        ({"x": "2:1"}, "runs upwards"),
+        ({"x": "0:1:0"}, "above 0"),
+        ({"x": "0:1:2:3"}, "not a range"),
+        ({"x": "0 to 1 in 3 log"}, "starts above 0"),
+        ({"x": "1,000, 2,000"}, "commas separate"),
+        ({"x": "1, two"}, "values.x"),
+        ({"x": "[1], [2]"}, "is expected"),
+        ({"x": "all"}, "not tunable"),
+        ({"v": "0:1"}, "is expected"),
+        ({"x": "5"}, "a list or a range"),
+        ({"x": "0:1:1e-200"}, "20,000 points at most"),
+        ({"x": "0 to 1 in 99999999999"}, "20,000 values at most"),
+        ({"x": "1:200:1", "n": "1:101:1"}, "this one has 20,200"),
+    ],
+)
+def test_a_fault_is_explained_before_anything_runs(model, values, message):
+    with pytest.raises(ModelError, match=message):
+        sweep(model, **values)
+
+
+def test_the_path_visits_every_point_and_moves_one_step_at_a_time(model):
+    experiment = sweep(model, x="1:3:1", n="0:6", on="yes,no")
+    places = [experiment.place(index) for index in range(experiment.size)]
+
+    assert len(set(map(tuple, places))) == 24
+    for here, there in pairwise(places):
+        assert sum(abs(a - b) for a, b in zip(here, there, strict=True)) == 1
+
+
+def test_a_worker_goes_on_where_it_ended_and_another_starts_far_off():
+    free = stretches(640)[1:]
+
+    assert next_stretch(free, after=10) == range(10, 20)
+    assert next_stretch(free, after=None) == range(320, 330)
+
+
+@pytest.mark.parametrize("method", ["simulation"])
+def test_a_queue_agrees_with_its_closed_form(queue, queue_truth, summary_of, method):
+    values = {"arrival": "0.5:1.5:0.5", "room": "2, 5"}
+    summary = summary_of(queue, "sweep", values=values, analysis={"method": method})
+
+    assert len(summary["points"]) == 6
+    for point in summary["points"]:
+        for name, truth in queue_truth(**point["parameters"]).items():
+            found = point["outputs"][name]
+            assert abs(found["value"] - truth) <= 2 * (found["half_width"] or 1e-3 * truth)
+
+
+def test_a_point_is_what_evaluate_gives_on_any_number_of_threads(queue):
+    experiment = sweep(queue, arrival="0.5:1:0.1")
+    records = run_experiment(experiment, threads=3)
+    alone = Evaluator(queue).evaluate({"arrival": 0.8}).measures
+
+    assert records == run_experiment(sweep(queue, arrival="0.5:1:0.1"), threads=1)
+    assert records[3]["outputs"] == [estimate.to_json() for estimate in alone.values()]
+
+
+def test_a_point_that_was_broken_off_goes_on_from_its_log(queue):
+    log, heard = MemoryLog(), []
+
+    def impatient(fraction):
+        if fraction > 0.5:
+            raise CancelledError
+
+    with pytest.raises(CancelledError):
+        sweep(queue, arrival="1, 2").perform(0, Shift(impatient, log))
+    resumed = sweep(queue, arrival="1, 2").perform(0, Shift(heard.append, log))
+
+    assert min(heard) >= 0.45
+    assert resumed == sweep(queue, arrival="1, 2").perform(0, Shift())
+
+
+def test_points_that_fail_or_are_undefined_leave_the_others(queue, function, summary_of):
+    failing = summary_of(queue, "sweep", values={"arrival": "-1, 1"})
+    undefined = summary_of(function("1 / x", x=1), "sweep", values={"x": "0, 2"})
+
+    assert [bool(point["outputs"]) for point in failing["points"]] == [False, True]
+    assert failing["warnings"][0].startswith("1 of 2 points failed. At arrival = -1")
+    assert [point["outputs"]["f"]["value"] for point in undefined["points"]] == [None, 0.5]
+    json.dumps([failing, undefined], allow_nan=False)
+
+
+def test_a_forecast_tells_of_trials_that_all_fail(queue):
+    assert "arrive" in forecast(sweep(queue, arrival="-2, -1"), patience=60).problem
+    assert forecast(sweep(queue, arrival="-2, 1"), patience=60).problem is None
+
+
+@pytest.mark.parametrize(
+    ("seconds", "is_least", "text"),
+    [(2, False, "a few seconds"), (86, False, "about 45 s"), (1e3, True, "at least 8 min")],
+)
+def test_a_time_is_rounded_like_the_guess_that_it_is(seconds, is_least, text):
+    assert time_text(Forecast(seconds, is_least, None), workers=2) == text
+
+
+def test_text_stays_text_in_a_spreadsheet_and_numbers_stay_numbers():
+    row = ["=1+1", " @x", 'Prüfstand "A", B', -0.1, None, (1, 2), True]
+
+    assert next(csv.reader(io.StringIO(csv_text([row])))) == [
+        *("'=1+1", "' @x", 'Prüfstand "A", B', "-0.1", "", "[1, 2]", "true")
+    ]
