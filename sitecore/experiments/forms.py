@@ -227,7 +227,9 @@ class ComparisonForm(ExperimentForm):
         goals = [(name, goal.label) for name, goal in model.objectives.items()]
         self._offer("objective", goals, next(iter(model.objectives), None))
         entrants = [(name, strategy.label) for name, strategy in STRATEGIES.items()]
-        self._offer("strategies", entrants, _FIRST_ENTRANTS)
+        self._offer(
+            "strategies", entrants, [name for name in STRATEGIES if name in _FIRST_ENTRANTS]
+        )
         if not self.obstacle:
             self.fields["evaluations"].initial = default_evaluations(build_space(model, None))
 
