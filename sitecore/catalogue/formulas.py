@@ -1,11 +1,12 @@
 """What stands behind static/js/expression_field.js: names, a check, and a value."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.http import HttpRequest, JsonResponse
 from django.shortcuts import get_object_or_404
 
-from simulators import Formula, Model, ModelError, Result
+from simulators import Formula, Measure, Model, ModelError, Parameter, Result
 from simulators.display import format_estimate, format_number
 from simulators.expressions.syntax import Comparison, Logic
 from sitecore.catalogue.models import CatalogueModel
@@ -62,7 +63,10 @@ def _verdict(result: Result, condition: Formula) -> str:
 
 
 def _names(model: Model) -> list[dict[str, Any]]:
-    groups = {"Measures": model.measures.values(), "Parameters": model.parameters.values()}
+    groups: dict[str, Iterable[Measure | Parameter]] = {
+        "Measures": model.measures.values(),
+        "Parameters": model.parameters.values(),
+    }
     names = [
         {"name": element.name, "label": element.label, "group": group}
         for group, elements in groups.items()

@@ -1,14 +1,18 @@
-from django.urls import path
+from django.urls import include, path
 
-from sitecore.catalogue import curves, formulas, views
+from sitecore.catalogue import curves, formulas, history, listing, views
 
 app_name = "catalogue"
 
 urlpatterns = [
-    path("", views.model_list, name="list"),
-    path("new/", views.add, name="add"),
+    path("", listing.model_list, name="list"),
     path("<int:pk>/", views.detail, name="detail"),
-    path("<int:pk>/edit/", views.edit, name="edit"),
+    path("<int:pk>/archive/", views.set_archived, {"archived": True}, name="archive"),
+    path("<int:pk>/unarchive/", views.set_archived, {"archived": False}, name="unarchive"),
     path("<int:pk>/curves/", curves.over_time, name="curves"),
     path("<int:pk>/expression/", formulas.expression, name="expression"),
+    path("<int:pk>/versions/", history.history, name="history"),
+    path("<int:pk>/versions/<int:number>/", history.history, name="version"),
+    path("<int:pk>/versions/<int:number>/download/", history.download, name="download"),
+    path("", include("sitecore.editor.urls")),
 ]

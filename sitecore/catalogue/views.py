@@ -1,28 +1,20 @@
+"""A model's page."""
+
+from typing import Any
+
 from django.contrib import messages
-from django.core.paginator import Paginator
-from django.db.models import Count
-from django.db.models.functions import Lower
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
 
-from simulators import ModelError
-from simulators.net.drawing import describe
+from simulators import Model, ModelError
 from sitecore.accounts.models import Role
 from sitecore.accounts.permissions import require
-from sitecore.catalogue.forms import ModelTextForm, RevisionForm
+from sitecore.catalogue.documents import for_browser, table_at
 from sitecore.catalogue.models import CatalogueModel
-from sitecore.catalogue.publishing import EditConflictError, publish, revise
-from sitecore.forms import posted
+from sitecore.catalogue.publishing import archive
 
-MODELS_A_PAGE = 48
-
-
-def model_list(request: HttpRequest) -> HttpResponse:
-    entries = CatalogueModel.objects.annotate(
-        tunable_count=Count("latest__parameter_space")
-    ).order_by(Lower("name"), "pk")
-    page = Paginator(entries, MODELS_A_PAGE).get_page(request.GET.get("page"))
-    return render(request, "catalogue/list.html", {"page": page})
+_MEASURES_SHOWN = 200
 
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
@@ -39,10 +31,11 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         {
             **context,
             "model": model,
-            "net": describe(model),
+            "net": _net_to_draw(model),
             # Lists, since a template would take an element named "values" for the dict's method.
             "parameters": parameters,
-            "measures": list(model.measures.values()),
+            "measures": list(model.measures.values())[:_MEASURES_SHOWN],
+            "more_measures": max(0, len(model.measures) - _MEASURES_SHOWN),
             "objectives": list(model.objectives.values()),
             "has_clock": model.kind != "function",
             "is_tunable": any(parameter.tunable for parameter in parameters),
@@ -50,37 +43,18 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def add(request: HttpRequest) -> HttpResponse:
-    author = require(request, Role.EXPERT)
-    form = ModelTextForm(posted(request), request.FILES or None)
-    if form.is_valid():
-        try:
-            entry = publish(form.cleaned_data["text"], author, source=form.source)
-        except ModelError as error:
-            form.reject(error)
-        else:
-            messages.success(request, "The model is in the catalogue.")
-            return redirect(entry)
-    return render(request, "catalogue/edit.html", {"form": form})
-
-
-def edit(request: HttpRequest, pk: int) -> HttpResponse:
-    author = require(request, Role.EXPERT)
+@require_POST
+def set_archived(request: HttpRequest, pk: int, archived: bool) -> HttpResponse:
+    require(request, Role.EXPERT)
     entry = get_object_or_404(CatalogueModel, pk=pk)
-    initial = {"text": entry.current.text, "based_on": entry.current.number}
-    form = RevisionForm(posted(request), request.FILES or None, initial=initial)
-    if form.is_valid():
-        text, based_on = form.cleaned_data["text"], form.cleaned_data["based_on"]
-        try:
-            version = revise(entry, text, author, based_on=based_on, source=form.source)
-        except ModelError as error:
-            form.reject(error)
-        except EditConflictError as conflict:
-            form.warn_of(conflict)
-        else:
-            if version.number == based_on:
-                messages.info(request, "Nothing was changed.")
-            else:
-                messages.success(request, f"Saved as version {version.number}.")
-            return redirect(entry)
-    return render(request, "catalogue/edit.html", {"form": form, "entry": entry})
+    archive(entry, archived=archived)
+    if not archived:
+        messages.success(request, "The model is back in the catalogue.")
+    return redirect(entry)
+
+
+def _net_to_draw(model: Model) -> dict[str, Any] | None:
+    if model.kind != "petri-net":
+        return None
+    parts = {key: table_at(model.document, key) for key in ("places", "transitions", "layout")}
+    return {"name": model.name, **for_browser(parts)}

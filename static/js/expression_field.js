@@ -24,18 +24,21 @@ const WORD_BEFORE = /(?<![\p{ID_Continue}.])[\p{ID_Start}_]\p{ID_Continue}*$/u;
 const FUNCTIONS = "abs min max sum sqrt exp log sin cos floor ceil round".split(" ")
   .map((name) => ({ name, insert: `${name}()`, label: "function" }));
 
+const keepFocus = (event) => event.preventDefault();
+
 /**
  * `names()` gives `{ name, label, group, insert }` for each name; those with a group get a chip.
  * `check(text)` and `tryIt(text)` are optional, and promise `{ error }` or `{ value }`.
+ * Fields that share a `dock` show their chips in that element, while they have the focus.
  */
-export function expressionField(field, { names, check, tryIt }) {
+export function expressionField(field, { names, check, tryIt, dock }) {
   const list = html("div", { class: "completions", role: "listbox", id: newId(), "aria-label": "Names", hidden: true });
-  const chips = html("div", { class: "name-chips" });
+  const chips = dock ?? html("div", { class: "name-chips" });
   const verdict = html("div", { class: "expression-verdict", role: "status", id: newId() });
   const button = tryIt && html("button", { type: "button", class: "btn btn-sm btn-outline-secondary", title: "Calculate it at the current settings", onclick: attempt }, "Try");
   const frame = html("div", { class: "expression-field" });
   field.replaceWith(frame);
-  frame.append(html("div", { class: "expression-entry" }, field, button, list), verdict, chips);
+  frame.append(html("div", { class: "expression-entry" }, field, button, list), verdict, dock ? "" : chips);
   Object.assign(field, { spellcheck: false, autocomplete: "off", autocapitalize: "off", ariaAutoComplete: "list" });
   field.setAttribute("aria-controls", list.id);
   field.setAttribute("aria-describedby", `${field.getAttribute("aria-describedby") ?? ""} ${verdict.id}`.trim());
@@ -70,7 +73,7 @@ export function expressionField(field, { names, check, tryIt }) {
       "div", {}, html("span", {}, group),
       members.slice(0, MOST_CHIPS).map((entry) => html(
         // Completion is the keyboard's way to a name, so Tab passes these by.
-        "button", { type: "button", class: "tag", tabindex: -1, title: entry.label, onclick: () => insert(field, entry, field.selectionStart) }, entry.name,
+        "button", { type: "button", class: "tag", tabindex: -1, title: entry.label, onmousedown: keepFocus, onclick: () => insert(field, entry, field.selectionStart) }, entry.name,
       )),
       members.length > MOST_CHIPS && html("span", {}, "… type for more"),
     )));
@@ -82,7 +85,7 @@ export function expressionField(field, { names, check, tryIt }) {
     if (check) checkSoon();
   });
   field.addEventListener("focus", showChips);
-  chips.addEventListener("mousedown", (event) => event.preventDefault());
+  field.addEventListener("blur", () => dock?.replaceChildren());
   return { frame, say, showChips };
 }
 
@@ -125,7 +128,7 @@ function completeNames(field, list, names) {
   field.addEventListener("input", (event) => show(event.isTrusted ? candidates(typed()) : []));
   field.addEventListener("blur", () => show([]));
   field.addEventListener("click", () => show([]));
-  list.addEventListener("mousedown", (event) => event.preventDefault());
+  list.addEventListener("mousedown", keepFocus);
   field.addEventListener("keydown", (event) => {
     if (!matches.length || event.isComposing) return;
     const step = { ArrowDown: 1, ArrowUp: matches.length - 1 }[event.key];

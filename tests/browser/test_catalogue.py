@@ -2,6 +2,8 @@ from itertools import combinations
 
 from playwright.sync_api import expect
 
+from tests.browser.drawing import centre, open_editor, type_into
+
 NAME = '<script>alert(1)</script> Prüfstand "A"'
 SHOP = f"""\
 format = 1
@@ -24,16 +26,10 @@ horizon = 100
 """
 
 
-def open_editor(page_for):
-    page = page_for("expert")
-    page.get_by_role("link", name="Add a model").click()
-    return page
-
-
 def add(page_for, text):
-    page = open_editor(page_for)
-    page.get_by_label("Model text").fill(text)
+    page = open_editor(page_for("expert"), text)
     page.get_by_role("button", name="Add to the catalogue").click()
+    expect(page.get_by_text("The model is in the catalogue.")).to_be_visible()
     return page
 
 
@@ -67,35 +63,44 @@ def test_a_net_is_drawn_where_its_layout_says(page_for):
     assert lefts == sorted(lefts)
 
 
-def test_a_net_too_large_to_arrange_still_has_its_page(page_for):
-    places = "".join(f"p{index} = 0\n" for index in range(1000))
+def test_a_net_too_large_to_draw_still_has_its_page(page_for):
+    places = "".join(f"p{index} = 0\n" for index in range(1500))
 
     page = add(page_for, SHOP.replace("[places]\n", f"[places]\n{places}"))
 
     expect(page.locator("#net")).to_contain_text("too large to draw")
 
 
-def test_an_expert_mends_a_faulty_upload_and_revises_it(page_for):
-    page = open_editor(page_for)
-    faulty = SHOP.replace('to = "busy"', 'to = "bussy"')
+def test_a_model_is_copied_compared_downloaded_and_archived(page_for, check_accessibility):
+    page = add(page_for, SHOP)
+    check_accessibility(page)
 
-    page.get_by_label("Upload a file").set_input_files(
-        {"name": "shop.toml", "mimeType": "text/plain", "buffer": faulty.encode()}
-    )
-    page.get_by_role("button", name="Add to the catalogue").click()
-    expect(page.get_by_role("alert")).to_contain_text("bussy")
-    text = page.get_by_label("Model text")
-    expect(text).to_have_value(faulty)
-    expect(text).to_be_focused()
-    assert text.evaluate("area => area.selectionStart") == faulty.index("begin =")
+    def more(action):
+        page.get_by_role("button", name="More").click()
+        page.locator(".dropdown-menu").get_by_text(action, exact=True).click()
 
-    text.fill(SHOP)
+    more("Make a copy")
     page.get_by_role("button", name="Add to the catalogue").click()
     page.get_by_role("link", name="Edit").click()
-    text.fill(SHOP.replace("idle = 2", "idle = 3"))
+    page.mouse.click(*centre(page, "idle"))
+    type_into(page, "Tokens at the start", "3")
     page.get_by_role("button", name="Save").click()
-    expect(page.get_by_text("Saved as version 2.")).to_be_visible()
-    expect(page.locator("#net .token")).to_have_count(3)
+    with page.expect_download() as download:
+        more("Download the model file")
+    assert download.value.suggested_filename == "Copy of script alert(1) script Prüfstand A.toml"
+    assert "idle = 3" in download.value.path().read_text(encoding="utf-8")
+
+    more("Version history")
+    expect(page.locator(".changes li")).to_have_text(["changed place idle 2 3"])
+    page.get_by_role("button", name="Switch between light and dark").click()
+    check_accessibility(page)
+    page.go_back()
+    more("Archive")
+    page.goto("/models/?q=copy+script")
+    expect(page.get_by_text("No model matches")).to_be_visible()
+    page.get_by_role("link", name="Archive").click()
+    expect(page.get_by_role("article")).to_contain_text(f"Copy of {NAME}")
+    check_accessibility(page)
 
 
 def test_measures_are_drawn_over_time_with_their_bands(page_for):

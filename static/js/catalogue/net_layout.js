@@ -1,108 +1,117 @@
-// Where a net's nodes and arcs go: where the model says, or else where dagre puts them.
+// Positions for a net's nodes, as maps from id to [x, y].
 
-// Nodes and arcs together. Past these, a page would freeze for seconds.
-const MAX_TO_ARRANGE = 700;
-const MAX_TO_DRAW = 8000;
+import * as dagre from "../../vendor/dagre/dagre.esm.js";
 
-const MAX_LABEL_LENGTH = 32;
-const CHARACTER_WIDTH = 6;
-export const LINE_HEIGHT = 14;
-const BEND = 22;
-const STEEP = 0.35;
+// Nodes and arcs together. Past this, dagre would freeze the page for seconds.
+const MOST_FOR_DAGRE = 300;
+const MOST_RANKS_IN_A_ROW = 14;
+const [COLUMN, ROW] = [150, 110];
+export const GRID = 10;
 
-const shortened = (text) =>
-  text.length > MAX_LABEL_LENGTH ? `${text.slice(0, MAX_LABEL_LENGTH - 1)}…` : text;
+export const snapped = (point) => point.map((value) => Math.round(value / GRID) * GRID);
 
-/** Nodes with `x`, `y` and their labels, and arcs with `from`, `to` and `via`; null if too large. */
-export async function layOut(net) {
-  const places = byName(net.places, "place");
-  const transitions = byName(net.transitions, "transition");
-  const nodes = [...places.values(), ...transitions.values()];
-  const arcs = net.arcs.map((arc) => {
-    const ends = [places.get(arc.place), transitions.get(arc.transition)];
-    const [from, to] = arc.kind === "output" ? ends.reverse() : ends;
-    return { ...arc, from, to, via: [], label: arc.multiplicity === "1" ? "" : shortened(arc.multiplicity) };
-  });
-
-  const isPlaced = nodes.every((node) => node.position);
-  if (nodes.length + arcs.length > (isPlaced ? MAX_TO_DRAW : MAX_TO_ARRANGE)) return null;
-  if (isPlaced) followPositions(nodes, arcs);
-  else await arrange(nodes, arcs);
-  noteCrowdedSides(arcs);
-  return { nodes, arcs };
+/** A position for every node, and bends for arcs that must go around something. */
+export function arrange(net) {
+  // Cycles are broken from the nodes met first, so the flow starts where the tokens do.
+  const fed = new Set([...net.arcs.values()].filter(({ key }) => key !== "inhibit").map(({ to }) => to));
+  const isStart = (node) => (node.type === "place" ? node.tokens !== "0" : !fed.has(node.id));
+  const nodes = [...net.nodes.values()].sort((a, b) => isStart(b) - isStart(a));
+  const arcs = [...net.arcs.values()];
+  const { layers, depth } = layered(nodes, arcs);
+  const isSmall = nodes.length + arcs.length <= MOST_FOR_DAGRE && depth <= 2 * MOST_RANKS_IN_A_ROW;
+  return isSmall ? byDagre(nodes, arcs) : inRows(layers, nodes.length);
 }
 
-/** Marks the sides on which a node's labels would lie across an arc. */
-function noteCrowdedSides(arcs) {
-  for (const { from, to, via } of arcs) {
-    for (const [node, next] of [[from, via[0] ?? to], [to, via.at(-1) ?? from]]) {
-      const slope = (next.y - node.y) / Math.abs(next.x - node.x);
-      if (slope < -STEEP) node.crowdedAbove = true;
-      if (slope > STEEP) node.crowdedBelow = true;
-    }
-  }
-}
-
-function byName(elements, type) {
-  return new Map(
-    elements.map((element, index) => {
-      const node = { ...element, type, id: type + index, label: shortened(element.name) };
-      if (type === "place") {
-        // A count that does not fit into the circle is spelled out beside it.
-        const fits = element.tokens.length <= 4;
-        node.tokens = fits ? element.tokens : "n";
-        node.details = fits ? [] : [`n = ${element.tokens}`];
-      } else {
-        node.details = [element.delay, element.guard && `if ${element.guard}`].filter(Boolean);
-      }
-      return [node.name, { ...node, notes: node.details.map(shortened) }];
-    }),
-  );
-}
-
-function followPositions(nodes, arcs) {
-  for (const node of nodes) [node.x, node.y] = node.position;
-
-  // Arcs between the same two nodes fan out, so that each can be seen.
-  const bundles = new Map();
-  for (const arc of arcs) {
-    const key = JSON.stringify([arc.place, arc.transition]);
-    bundles.set(key, [...(bundles.get(key) ?? []), arc]);
-  }
-  for (const bundle of bundles.values()) {
-    if (bundle.length === 1) continue;
-    const { from, to } = bundle[0];
-    const across = Math.atan2(to.y - from.y, to.x - from.x) + Math.PI / 2;
-    bundle.forEach((arc, index) => {
-      const offset = (index - (bundle.length - 1) / 2) * 2 * BEND;
-      arc.via = [{
-        x: (from.x + to.x) / 2 + offset * Math.cos(across),
-        y: (from.y + to.y) / 2 + offset * Math.sin(across),
-      }];
+/** Positions for the nodes that `layout` lacks: near a neighbour if few are missing. */
+export function missingPositions(net, layout) {
+  const missing = [...net.nodes.keys()].filter((id) => !layout.has(id));
+  if (!missing.length) return new Map();
+  const known = [...net.nodes.keys()].filter((id) => layout.has(id)).map((id) => layout.get(id));
+  if (!known.length) return arrange(net);
+  const bottom = known.reduce((most, [, y]) => Math.max(most, y), -Infinity);
+  const left = known.reduce((least, [x]) => Math.min(least, x), Infinity);
+  if (missing.length > 20) {
+    const isLoose = (id) => !layout.has(id);
+    const loose = arrange({
+      nodes: new Map(missing.map((id) => [id, net.nodes.get(id)])),
+      arcs: new Map([...net.arcs].filter(([, { from, to }]) => isLoose(from) && isLoose(to))),
     });
+    return new Map([...loose].map(([id, [x, y]]) => [id, [left + x, bottom + ROW + y]]));
+  }
+  const found = new Map();
+  for (const id of missing) {
+    const neighbours = [...net.arcs.values()].flatMap(({ from, to }) => (from === id ? [to] : to === id ? [from] : []));
+    const beside = neighbours.map((other) => layout.get(other) ?? found.get(other)).find(Boolean);
+    found.set(id, freeSpot(beside ?? [left, bottom + ROW], [...known, ...found.values()]));
+  }
+  return found;
+}
+
+export function freeSpot([x, y], taken) {
+  const isFree = ([a, b]) => taken.every(([c, d]) => Math.abs(a - c) >= COLUMN * 0.8 || Math.abs(b - d) >= ROW * 0.8);
+  for (let step = 0; ; step += 1) {
+    const spot = snapped([x + (step % 3) * COLUMN, y + Math.floor(step / 3) * ROW]);
+    if (isFree(spot)) return spot;
   }
 }
 
-async function arrange(nodes, arcs) {
-  const dagre = await import("../../vendor/dagre/dagre.esm.js");
+function byDagre(nodes, arcs) {
   const graph = new dagre.Graph({ multigraph: true });
-  graph.setGraph({ rankdir: "LR", ranksep: 34, nodesep: 4, edgesep: 14 });
-
-  // dagre breaks cycles from the nodes it meets first, so the flow starts where the tokens do.
-  const isMarked = (node) => node.type === "place" && node.tokens !== "0";
-  for (const node of [...nodes.filter(isMarked), ...nodes.filter((node) => !isMarked(node))]) {
-    const longest = Math.max(node.label.length * 1.15, ...node.notes.map((note) => note.length));
-    graph.setNode(node.id, {
-      width: Math.max(44, longest * CHARACTER_WIDTH),
-      height: 44 + 2 * LINE_HEIGHT * (1 + node.notes.length),
-    });
+  graph.setGraph({ rankdir: "LR", ranksep: 34, nodesep: 4, edgesep: 14, marginx: 20, marginy: 20 });
+  // Ids of our own, since the graph keeps its nodes in a plain object.
+  const keys = new Map(nodes.map(({ id }, index) => [id, `node${index}`]));
+  for (const { id, name, notes = [] } of nodes) {
+    const longest = Math.min(32, Math.max(name.length * 1.15, ...notes.map((note) => note.length)));
+    graph.setNode(keys.get(id), { width: Math.max(44, longest * 6), height: 72 + 28 * notes.length });
   }
-  arcs.forEach((arc, index) => graph.setEdge(arc.from.id, arc.to.id, {}, `arc${index}`));
+  const edge = (arc, index) => ({ v: keys.get(arc.from), w: keys.get(arc.to), name: `arc${index}` });
+  arcs.forEach((arc, index) => graph.setEdge(edge(arc, index), {}));
   dagre.layout(graph);
 
-  for (const node of nodes) ({ x: node.x, y: node.y } = graph.node(node.id));
+  const at = ({ x, y }) => snapped([x, y]);
+  const positions = new Map(nodes.map(({ id }) => [id, at(graph.node(keys.get(id)))]));
   arcs.forEach((arc, index) => {
-    // The two ends lie on the boxes that hold the labels, not on the shapes.
-    arc.via = graph.edge(arc.from.id, arc.to.id, `arc${index}`).points.slice(1, -1);
+    const { points } = graph.edge(edge(arc, index));
+    if (points.length > 3) positions.set(arc.id, at(points[Math.floor(points.length / 2)]));
   });
+  return positions;
+}
+
+/** The nodes by their distance from a start, one connected part after another. */
+function layered(nodes, arcs) {
+  const [after, before] = [Map.groupBy(arcs, ({ from }) => from), Map.groupBy(arcs, ({ to }) => to)];
+  const [layers, seen] = [[], new Set()];
+  const claim = (id) => !seen.has(id) && seen.add(id);
+  let depth = 0;
+  for (const { id } of nodes) {
+    const first = layers.length;
+    for (let layer = [id].filter(claim); layer.length; ) {
+      // A place that only lends its tokens to a transition stands in that transition's column.
+      const isLender = (other) => !seen.has(other) && after.get(other).length === 1 && (before.get(other) ?? []).length <= 1;
+      const lenders = layers.length === first ? [] : layer.flatMap((each) => (before.get(each) ?? []).map(({ from }) => from));
+      const column = [...layer, ...lenders.filter(isLender).filter(claim)];
+      layers.push(column);
+      layer = layer.flatMap((each) => (after.get(each) ?? []).map(({ to }) => to)).filter(claim);
+    }
+    depth = Math.max(depth, layers.length - first);
+  }
+  return { layers, depth };
+}
+
+/** Layers side by side, in rows that run to and fro, so that a long chain fills a page. */
+function inRows(layers, count) {
+  const tallest = Math.ceil(Math.sqrt(count));
+  const columns = layers.flatMap((layer) =>
+    Array.from({ length: Math.ceil(layer.length / tallest) }, (_, part) => layer.slice(part * tallest, (part + 1) * tallest)));
+  const width = Math.max(MOST_RANKS_IN_A_ROW, Math.ceil(1.2 * tallest));
+  const positions = new Map();
+  for (let start = 0, top = 60; start < columns.length; start += width) {
+    const row = columns.slice(start, start + width);
+    row.forEach((column, index) => {
+      const x = 80 + COLUMN * ((start / width) % 2 ? width - 1 - index : index);
+      column.forEach((id, position) => positions.set(id, [x, top + position * ROW]));
+    });
+    top += ROW * Math.max(...row.map((column) => column.length)) + 20;
+  }
+  return positions;
 }

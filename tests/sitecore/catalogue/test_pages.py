@@ -1,16 +1,12 @@
-import json
+from dataclasses import astuple
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils.html import escape
 
-import simulators
 from sitecore.catalogue.forms import STARTER
 from sitecore.catalogue.models import CatalogueModel, ModelVersion
 from sitecore.catalogue.publishing import load_examples, publish, revise
 from sitecore.catalogue.templatetags.catalogue import plain
-
-FAULTY = STARTER.replace("uniform(min=2, max=4)", "unifrom(min=2, max=4)")
 
 
 @pytest.fixture
@@ -21,12 +17,6 @@ def as_expert(client_for, expert):
 @pytest.fixture
 def entry(expert):
     return publish(STARTER, expert)
-
-
-def upload(client, content, name="shop.toml"):
-    return client.post(
-        "/models/new/", {"file": SimpleUploadedFile(name, content), "text": "# typed"}
-    )
 
 
 def test_an_empty_catalogue_says_so(client_for, member):
@@ -51,93 +41,11 @@ def test_a_models_page_lists_what_it_offers(client_for, member, entry):
     assert "/edit/" not in page
 
 
-def test_a_member_cannot_add_or_change_a_model(client_for, member, entry):
-    for path in ("/models/new/", f"/models/{entry.pk}/edit/"):
-        response = client_for(member).post(path, {"text": STARTER + "#", "based_on": 1})
-        assert response.status_code == 403
-    assert ModelVersion.objects.count() == 1
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-def test_a_file_saved_on_windows_gives_the_same_model(as_expert, encoding):
-    text = STARTER.replace("My model", "Prüfstand für Größe")
-
-    upload(as_expert, text.replace("\n", "\r\n").encode(encoding))
-
-    assert ModelVersion.objects.get().text == text
-
-
-def test_a_json_file_gives_the_same_model(as_expert):
-    model = simulators.parse_model(STARTER)
-
-    upload(as_expert, json.dumps(model.document).encode(), "shop.json")
-
-    assert ModelVersion.objects.get().fingerprint == model.fingerprint
-
-
-def test_a_faulty_file_is_named_and_shown_for_mending(as_expert):
-    page = upload(as_expert, FAULTY.encode()).text
-
-    assert "shop.toml" in page
-    assert "transitions.finish.delay" in page
-    assert escape(FAULTY) in page
-    assert not CatalogueModel.objects.exists()
-
-
-@pytest.mark.parametrize(
-    "content", [b"", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\x01\xff", b"#" * 3000]
-)
-def test_a_file_that_is_empty_binary_or_too_large_keeps_the_typed_text(
-    as_expert, content, monkeypatch
-):
-    monkeypatch.setattr("sitecore.catalogue.forms.MAX_FILE_BYTES", 2000)
-
-    page = upload(as_expert, content).text
-
-    assert "Not saved" in page
-    assert "# typed</textarea>" in page
-
-
-@pytest.mark.parametrize(
-    ("text", "line"),
-    [
-        (FAULTY, 14),
-        (STARTER.replace("jobs = 0", "jobs = = 0"), 10),
-        (STARTER.replace("25 * backlog", "25 * backlag"), 20),
-        (STARTER.replace("horizon = 1000", "horizon = -1"), 23),
-    ],
-)
-def test_the_editor_is_told_the_faulty_line(as_expert, text, line):
-    assert f'data-fault-line="{line}"' in as_expert.post("/models/new/", {"text": text}).text
-
-
-def test_saving_unchanged_text_adds_no_version(as_expert, entry):
-    form = {"text": STARTER.replace("\n", "\r\n"), "based_on": 1}
-
-    page = as_expert.post(f"/models/{entry.pk}/edit/", form, follow=True).text
-
-    assert "Nothing was changed" in page
-    assert ModelVersion.objects.count() == 1
-
-
-def test_of_two_experts_saving_at_once_the_second_is_warned(as_expert, entry, administrator):
-    revise(entry, STARTER + "# theirs\n", administrator, based_on=1)
-    path, mine = f"/models/{entry.pk}/edit/", STARTER + "# mine\n"
-
-    warning = as_expert.post(path, {"text": mine, "based_on": 1}).text
-    assert "# theirs" in warning
-    assert "# mine" in warning
-    assert 'name="based_on" value="2"' in warning
-
-    as_expert.post(path, {"text": mine, "based_on": 2})
-    assert CatalogueModel.objects.get().current.text == mine
-
-
 def test_a_stored_model_that_no_longer_reads_can_still_be_mended(as_expert, entry):
     ModelVersion.objects.update(document_json='{"format": 1, "kind": "retired"}')
 
     assert f"/models/{entry.pk}/edit/" in as_expert.get(entry.get_absolute_url()).text
-    assert escape(STARTER) in as_expert.get(f"/models/{entry.pk}/edit/").text
+    assert as_expert.get(f"/models/{entry.pk}/edit/").context["setup"]["text"] == STARTER
 
 
 @pytest.mark.parametrize(
@@ -152,3 +60,85 @@ def test_a_stored_model_that_no_longer_reads_can_still_be_mended(as_expert, entr
 )
 def test_values_are_written_for_people(value, shown):
     assert plain(value) == shown
+
+
+def named(name, extra=""):
+    return STARTER.replace('name = "My model"', f"name = '{name}'\n{extra}")
+
+
+def listed(client, query=""):
+    return [entry.name for entry in client.get(f"/models/?{query}").context["entries"]]
+
+
+def test_the_search_wants_every_word_in_any_case_and_puts_names_first(as_expert, expert):
+    publish(named("Alpha", 'tags = ["prüfstand", "lab"]'), expert)
+    publish(named("Großer PRÜFSTAND"), expert)
+    publish(named("Oven", 'tags = ["lab"]'), expert)
+
+    assert listed(as_expert, "q=prufstand") == ["Großer PRÜFSTAND", "Alpha"]
+    assert listed(as_expert, "q=grosser+machines") == ["Großer PRÜFSTAND"]
+    assert listed(as_expert, "tag=lab") == ["Alpha", "Oven"]
+    assert listed(as_expert, "tag=lab&q=oven") == ["Oven"]
+    assert "No model matches" in as_expert.get("/models/?q=%25").text
+
+
+def test_a_thousand_models_are_listed_in_a_few_queries(as_expert, django_assert_max_num_queries):
+    CatalogueModel.objects.bulk_create(CatalogueModel(name=f"M{n:03}") for n in range(1000))
+
+    with django_assert_max_num_queries(6):
+        assert listed(as_expert, "page=21") == [f"M{n}" for n in range(960, 1000)]
+
+
+def test_a_thumbnail_has_the_nets_shapes_and_none_of_its_words(entry):
+    assert entry.thumbnail.count("<rect") == 2
+    assert entry.thumbnail.count("<circle") == 1
+    assert "jobs" not in entry.thumbnail
+
+
+def test_an_archived_model_leaves_the_list_keeps_its_page_and_can_come_back(as_expert, entry):
+    page = as_expert.post(f"/models/{entry.pk}/archive/", follow=True).text
+
+    assert "This model is archived" in page
+    assert "Find the best" not in page
+    assert (listed(as_expert), listed(as_expert, "archived=1")) == ([], ["My model"])
+    as_expert.post(f"/models/{entry.pk}/unarchive/")
+    assert listed(as_expert) == ["My model"]
+
+
+def test_a_member_cannot_archive(client_for, member, entry):
+    assert client_for(member).post(f"/models/{entry.pk}/archive/").status_code == 403
+
+
+def test_the_history_says_in_words_what_a_version_changed(client_for, member, expert, entry):
+    second = STARTER.replace("max = 10", "max = 12").replace("jobs = 0", "jobs = 0\nspare = 1")
+    revise(entry, second, expert, based_on=1)
+    revise(entry, second + "# <b>Checked</b>\n", expert, based_on=2)
+    client, versions = client_for(member), f"/models/{entry.pk}/versions/"
+    expected = [
+        ("changed", "parameter machines: max", "10", "12"),
+        ("added", "place spare", "", "1"),
+    ]
+
+    assert list(map(astuple, client.get(f"{versions}2/").context["changes"])) == expected
+    assert list(map(astuple, client.get(f"{versions}3/?since=1").context["changes"])) == expected
+    assert "Only comments" in client.get(versions).text
+    assert escape("+# <b>Checked</b>") in client.get(versions).text
+    assert client.get(f"{versions}4/").status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("name", "disposition"),
+    [
+        ("<script>", 'filename="script.toml"'),
+        ("=1+1", 'filename="=1+1.toml"'),
+        ('Prüfstand "A"', "filename*=utf-8''Pr%C3%BCfstand%20A.toml"),
+        ("../..", 'filename="model.toml"'),
+    ],
+)
+def test_a_download_is_the_text_under_a_harmless_name(client_for, member, name, disposition):
+    entry = publish(named(name), None)
+
+    response = client_for(member).get(f"/models/{entry.pk}/versions/1/download/")
+
+    assert response.text == named(name)
+    assert response["Content-Disposition"] == f"attachment; {disposition}"

@@ -1,0 +1,63 @@
+"""The list of models, with its search and its tags."""
+
+import unicodedata
+from collections import Counter
+
+from django.core.paginator import Paginator
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from sitecore.catalogue.models import CatalogueModel
+from sitecore.catalogue.templatetags.catalogue import kind_name
+
+MODELS_A_PAGE = 48
+_TAGS_OFFERED = 16
+
+
+def model_list(request: HttpRequest) -> HttpResponse:
+    sought, tag = request.GET.get("q", "").strip(), request.GET.get("tag", "")
+    archived = "archived" in request.GET
+    found = _search(sought, archived=archived)
+    counts = Counter(each for tags in found.values() for each in set(tags))
+    offered = {name for name, _ in counts.most_common(_TAGS_OFFERED)} | ({tag} - {""})
+    keys = [pk for pk, tags in found.items() if not tag or tag in tags]
+    page = Paginator(keys, MODELS_A_PAGE).get_page(request.GET.get("page"))
+    entries = CatalogueModel.objects.annotate(tunable_count=Count("latest__parameter_space"))
+    by_key = entries.in_bulk(list(page))
+    context = {
+        "page": page,
+        "entries": [by_key[pk] for pk in page],
+        "sought": sought,
+        "tag": tag,
+        "tags": [(name, counts[name]) for name in sorted(offered, key=_folded)],
+        "archived": archived,
+        "has_archive": CatalogueModel.objects.filter(archived=True).exists(),
+    }
+    return render(request, "catalogue/list.html", context)
+
+
+def _search(sought: str, *, archived: bool) -> dict[int, list[str]]:
+    """The tags of each entry that has all the words, by name; those with them in the name first.
+
+    It is done here because SQLite knows the case of ASCII letters only.
+    """
+    words = _folded(sought).split()
+    rows = CatalogueModel.objects.filter(archived=archived)
+    ranked = []
+    for pk, name, description, kind, tags in rows.values_list(
+        "pk", "name", "description", "kind", "tags"
+    ):
+        title = _folded(name)
+        text = _folded(" ".join([name, description, kind_name(kind), *tags])) if words else ""
+        if all(word in text for word in words):
+            ranked.append((-sum(word in title for word in words), title, pk, tags))
+    return {pk: tags for _, _, pk, tags in sorted(ranked)}
+
+
+def _folded(text: str) -> str:
+    """Without case and accents, so that "prufstand" finds "Prüfstand"."""
+    if text.isascii():
+        return text.lower()
+    parts = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(part for part in parts if not unicodedata.combining(part))

@@ -1,0 +1,1 @@
+"""What the model editor asks of the server. Its pages are routed from the catalogue."""

@@ -1,0 +1,64 @@
+"""What a sound model is warned of: it can be saved, but will not do what its author expects."""
+
+from collections.abc import Iterator
+
+from simulators import Model, ModelError
+from simulators.display import format_number
+from simulators.expressions import Expression, Value
+from simulators.expressions.syntax import names_in
+from simulators.measures import PER_UNIT_TIME
+from simulators.net import INFINITE, Net
+from simulators.net.requirements import Requirement, check
+from sitecore.catalogue.documents import Path
+from sitecore.editor.checking import Problem
+
+
+def doubts(model: Model) -> Iterator[Problem]:
+    for name, parameter in model.parameters.items():
+        low, high, value = parameter.min, parameter.max, parameter.value
+        if low is None or high is None or isinstance(value, tuple) or low <= value <= high:
+            continue
+        words = f"its value, {format_number(value)}, lies outside the range that a study may try."
+        yield Problem(("parameters", name, "value"), words, "warning")
+    if model.kind == "petri-net" and isinstance(model.system, Net):
+        yield from _measures_without_horizon(model)
+        yield from _at_current_settings(model.system, model.values())
+
+
+def _measures_without_horizon(model: Model) -> Iterator[Problem]:
+    if model.analysis.horizon is None:
+        for statistic in model.measures.statistics:
+            if statistic.aggregate not in {*PER_UNIT_TIME, "time_to"}:
+                words = f"{statistic.aggregate}(…) needs a horizon. Set one under Analysis."
+                yield Problem(("measures", statistic.measure), words, "warning")
+
+
+def _at_current_settings(net: Net, values: dict[str, Value]) -> Iterator[Problem]:
+    for path, expression, requirement in _expressions(net):
+        names = names_in(expression)
+        if names and all(name in values for name in names):
+            try:
+                check(expression, requirement, values)
+            except ModelError as error:
+                yield Problem(path, f"at the current settings, {error.problem}", "warning")
+    for name, transition in net.transitions.items():
+        unhindered = not (transition.inputs or transition.inhibitors or transition.guard)
+        if unhindered and transition.delay is None:
+            words = "it has no input and no delay, so it fires for ever and time stands still."
+            yield Problem(("transitions", name), words, "warning")
+
+
+def _expressions(net: Net) -> Iterator[tuple[Path, Expression, Requirement]]:
+    for name, tokens in net.places.items():
+        yield ("places", name), tokens, Requirement.COUNT
+    for name, transition in net.transitions.items():
+        path = ("transitions", name)
+        arcs = {"from": transition.inputs, "to": transition.outputs}
+        for key, counts in {**arcs, "inhibit": transition.inhibitors}.items():
+            for place, count in counts.items():
+                yield (*path, key, place), count, Requirement.COUNT
+        if transition.delay is not None:
+            yield (*path, "delay"), transition.delay, Requirement.DELAY
+        if transition.servers != INFINITE:
+            yield (*path, "servers"), transition.servers, Requirement.COUNT
+        yield (*path, "weight"), transition.weight, Requirement.WEIGHT

@@ -1,0 +1,169 @@
+"""Rename an element of a model, and every mention of it."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import lark
+
+from simulators import ModelError
+from simulators.errors import excerpt
+from simulators.expressions.evaluation import CONSTANTS
+from simulators.expressions.parser import _parser
+from simulators.expressions.scope import check_names
+from simulators.files import Document
+from simulators.measures import AGGREGATES
+from sitecore.catalogue.documents import Path, table_at
+
+# Keys whose text is no expression, at the top of a document and in an element.
+_PROSE = {"format", "kind", "name", "description", "tags"}
+_PROSE_OF_ELEMENTS = {"label", "unit", "help", "memory", "scale", "type"}
+# Tables within an element whose keys are the names of another section.
+_KEYED_BY = {("transitions", key): "places" for key in ("from", "to", "inhibit")}
+_KEYED_BY["objectives", "optimum_at"] = "parameters"
+_FORMULAS = {"objectives", "constraints"}
+_NOT_NAMESPACES = {"objectives", "analysis", "layout"}
+_BUILT_IN = {*CONSTANTS, "time", "horizon", "infinite"}
+_MOST_TYPING_ERRORS = 20
+_COMMENT = re.compile("#.*")
+
+
+@dataclass(frozen=True)
+class _Mention:
+    """A name in an expression. Its `role` is value, aggregated, transition or definition."""
+
+    name: str
+    start: int
+    role: str
+
+    def defines(self, name: str) -> bool:
+        return self.role == "definition" and self.name == name
+
+
+def rename(
+    document: Document, section: str, old: str, new: str
+) -> tuple[Document, dict[Path, str]]:
+    """The changed document, and the new name of each key that had to change."""
+    new = unicodedata.normalize("NFC", new)
+    if old not in table_at(document, section):
+        raise ModelError(f"there is no {excerpt(old)} to rename.")
+    check_names(section, [new])
+    if new in _BUILT_IN:
+        raise ModelError(f'"{new}" is a word of the expression language.')
+    rivals = [section] if section == "objectives" else document.keys() - _NOT_NAMESPACES
+    if new != old and any(new in table_at(document, rival) for rival in rivals):
+        raise ModelError(f'the name "{new}" is already in use.')
+    renaming = _Renaming(document, section, old, new)
+    return renaming.applied(document, ()), renaming.keys
+
+
+class _Renaming:
+    def __init__(self, document: Document, section: str, old: str, new: str) -> None:
+        self._document, self._section, self._old, self._new = document, section, old, new
+        self.keys: dict[Path, str] = {}
+
+    def applied(self, value: Any, path: Path) -> Any:
+        if isinstance(value, dict):
+            return {
+                self._key(path, key): self.applied(item, (*path, key))
+                for key, item in value.items()
+            }
+        if isinstance(value, list):
+            return [self.applied(item, path) for item in value]
+        if not isinstance(value, str) or _is_prose(path):
+            return value
+        text = unicodedata.normalize("NFC", value)
+        return self._expression(text, path) if self._old in text else value
+
+    def _key(self, table: Path, key: str) -> str:
+        new = key
+        if table == ("layout",):
+            new = " ".join(map(self._layout_word, key.split(" ")))
+        elif key == self._old:
+            keyed_by = _KEYED_BY.get((table[0], table[2])) if len(table) == 3 else None
+            if table == (self._section,) or keyed_by == self._section:
+                new = self._new
+        if new != key:
+            self.keys[(*table, key)] = new
+        return new
+
+    def _layout_word(self, word: str) -> str:
+        """A transition that shares its name with a place is drawn under `[name]`."""
+        shared = self._old in table_at(self._document, "places")
+        if word == f"[{self._old}]" and self._section in {"places", "transitions"}:
+            return self._new if self._section == "transitions" else self._old
+        is_drawn = self._section not in {"parameters", "random", "measures", "objectives"}
+        is_meant = is_drawn and not (shared and self._section == "transitions")
+        return self._new if word == self._old and is_meant else word
+
+    def _expression(self, text: str, path: Path) -> str:
+        mentions = list(_mentions(text, has_lines=path[0] in _FORMULAS))
+        meant = [each for each in mentions if each.name == self._old and self._means(each, path)]
+        lines = {each.name for each in mentions if each.role == "definition"}
+        if meant and self._new in lines:
+            raise ModelError(f'"{self._new}" is already a line\'s name in {".".join(path[:2])}.')
+        # A line that bears the old name takes the new one too, and so hides what it hid before.
+        if meant:
+            meant = [each for each in mentions if each in meant or each.defines(self._old)]
+        for mention in reversed(meant):
+            text = text[: mention.start] + self._new + text[mention.start + len(self._old) :]
+        return text
+
+    def _means(self, mention: _Mention, path: Path) -> bool:
+        """A transition, a measure and a place may share a name. Where it stands tells which."""
+        if mention.role == "definition" or self._section == "objectives":
+            return False
+        if mention.role == "transition" or path[2:] == ("resets",):
+            return self._section == "transitions"
+        if self._section in {"transitions", "parameters"}:
+            return self._section == "parameters"
+        sees_measures = path[0] in {"measures", *_FORMULAS} and mention.role != "aggregated"
+        if self._section == "measures":
+            return sees_measures
+        return path[0] not in _FORMULAS and not (
+            sees_measures and self._old in table_at(self._document, "measures")
+        )
+
+
+def _is_prose(path: Path) -> bool:
+    if path[0] == "analysis":
+        return path[1:] != ("horizon",)
+    return path[0] in _PROSE or (len(path) == 3 and path[2] in _PROSE_OF_ELEMENTS)
+
+
+def _mentions(text: str, *, has_lines: bool) -> Iterator[_Mention]:
+    if has_lines:
+        text = _COMMENT.sub(lambda comment: " " * len(comment[0]), text)
+    tokens = _tokens(text)
+    calls: list[str] = []
+    for index, token in enumerate(tokens):
+        before = tokens[index - 1] if index else ""
+        after = tokens[index + 1] if index + 1 < len(tokens) else ""
+        if token == "(":
+            calls.append(before)
+        elif token == ")":
+            calls = calls[:-1]
+        # Functions, the keys of a call and the fields of a record are not names of the model.
+        elif (
+            token.type == "NAME" and after != "(" and before != "." and not (calls and after == "=")
+        ):
+            if after == "=":
+                role = "definition"
+            elif before == "(" and AGGREGATES.get(calls[-1], ("",))[0] == "transition":
+                role = "transition"
+            else:
+                role = "aggregated" if any(call in AGGREGATES for call in calls) else "value"
+            yield _Mention(str(token), token.start_pos or 0, role)
+
+
+def _tokens(text: str) -> list[lark.Token]:
+    """A few characters that the language lacks are passed over, as the text may be half typed."""
+    for _ in range(_MOST_TYPING_ERRORS):
+        try:
+            return list(_parser().lex(text))
+        except lark.UnexpectedInput as error:
+            position = error.pos_in_stream or 0
+            text = f"{text[:position]} {text[position + 1 :]}"
+    return []

@@ -1,0 +1,136 @@
+"""Short runs of a model that is still being edited."""
+
+from dataclasses import asdict
+from itertools import islice
+from typing import Annotated
+
+from pydantic import Field
+
+from simulators import Estimate, Model, ModelError
+from simulators.display import format_estimate, format_number
+from simulators.limits import MAX_TOKENS
+from simulators.net import Net
+from sitecore.catalogue.documents import table_at
+from sitecore.catalogue.formulas import try_formula
+from sitecore.catalogue.previews import glimpse, rationed
+from sitecore.editor.checking import check
+from sitecore.editor.requests import Answer, Question, SentDocument, answers
+
+_TURNS_AT_ONCE = 50
+_MEASURES_SHOWN = 50
+
+
+class Trial(Question):
+    document: SentDocument
+
+
+class Attempt(Trial):
+    """`text` is a formula, or the name of a measure."""
+
+    text: str
+
+
+class Delay(Trial):
+    transition: str
+
+
+class SentPosition(Question):
+    marking: dict[str, Annotated[int, Field(ge=0, le=MAX_TOKENS)]]
+    random: dict[str, float]
+    time: Annotated[float, Field(ge=0)]
+
+
+class Move(Trial):
+    """The run from `start` after `skip` firings; with `fire`, the run that follows that firing."""
+
+    seed: Annotated[int, Field(ge=0)]
+    start: SentPosition | None = None
+    skip: Annotated[int, Field(ge=0, le=10**6)] = 0
+    fire: str | None = None
+
+
+@answers(Attempt)
+def attempt(question: Attempt) -> Answer:
+    """Faults in other formulas do not stand in the way."""
+    document = {**question.document, "objectives": None, "constraints": None}
+    findings = check(document)
+    model = findings.model
+    sound = all(error.path[:1] == ("measures",) for error in findings.errors)
+    if model is None or not sound:
+        model = Model.from_document(document)
+    formula = model.formula(question.text)
+    needed = {measure.name for measure in model.measures.needed_for(formula.measures)[0]}
+    for error in findings.errors:
+        if needed.intersection(error.path[1:2]):
+            raise ModelError(error.message, ".".join(error.path))
+    return {"value": try_formula(model, formula)}
+
+
+@answers(Trial)
+def trial(question: Trial) -> Answer:
+    """The model's measures, with every place's average and every transition's throughput."""
+    document = {**question.document, "objectives": None, "constraints": None}
+    own = table_at(document, "measures")
+    taken = [*own, *table_at(document, "parameters")]
+    prefix = "trial" + "_" * max((name.count("_") + 1 for name in taken), default=1)
+    overlay = {
+        f"{prefix}{aggregate}_{node}": (section, node, f"{aggregate}({node})")
+        for section, aggregate in (("places", "average"), ("transitions", "throughput"))
+        for node in table_at(document, section)
+    }
+    Model.from_document(document)  # So that a fault is named in the author's own words.
+    measures = own | {name: text for name, (_, _, text) in overlay.items()}
+    model = Model.from_document({**document, "measures": measures})
+    result = glimpse(model)
+    answer: Answer = {"places": {}, "transitions": {}}
+    for name, (section, node, _) in overlay.items():
+        found = result.measures[name]
+        answer[section][node] = {"short": format_number(found.value, 3), "full": _words(found)}
+    shown = [model.measures[name] for name in islice(own, _MEASURES_SHOWN)]
+    return answer | {
+        "measures": [[m.label, f"{_words(result.measures[m.name])} {m.unit}"] for m in shown],
+        "replications": result.replications if result.statistical else None,
+        "horizon": result.setting.horizon,
+        "warnings": list(result.sample.warnings),
+    }
+
+
+@answers(Delay)
+def delay(question: Delay) -> Answer:
+    from sitecore.editor.delays import delay_shape
+
+    model = Model.from_document(question.document)
+    with rationed("Its shape cannot be shown.") as monitor:
+        return delay_shape(_net_of(model), question.transition, model.values(), monitor)
+
+
+@answers(Move)
+def game(move: Move) -> Answer:
+    from simulators.simulation.token_game import Position, TokenGame
+
+    model = Model.from_document({**move.document, "objectives": None, "constraints": None})
+    start = Position(**move.start.model_dump()) if move.start else None
+    with rationed("Start the game again.") as monitor:
+        played = TokenGame(_net_of(model), model.values(), move.seed)
+        if start and move.fire:
+            start = played.fire(start, move.fire)
+        answer: Answer = {"start": start and asdict(start), "turns": []}
+        try:
+            for turn in islice(played.turns(start, move.skip), _TURNS_AT_ONCE):
+                monitor(0.0)
+                answer["turns"].append(vars(turn) | {"position": vars(turn.position)})
+        except ModelError as error:  # The game leads up to a fault, so that one sees its cause.
+            if not answer["turns"]:
+                raise
+            answer["turns"][-1]["fault"] = str(error)
+        return answer
+
+
+def _net_of(model: Model) -> Net:
+    if not isinstance(model.system, Net):
+        raise ModelError("this works for plain nets only.")
+    return model.system
+
+
+def _words(found: Estimate) -> str:
+    return format_estimate(found.value, found.half_width)

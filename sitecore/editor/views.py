@@ -1,0 +1,131 @@
+"""The editor's page, and opening and saving a model in it."""
+
+import re
+from dataclasses import asdict
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, render
+from django.template.defaultfilters import filesizeformat
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import ensure_csrf_cookie
+from django.views.decorators.http import require_POST
+
+from simulators import ModelError, files
+from simulators.errors import located
+from simulators.expressions.distributions import SIGNATURES
+from simulators.limits import MAX_FILE_BYTES
+from sitecore.accounts.models import Role
+from sitecore.accounts.permissions import require
+from sitecore.catalogue.changes import changes, merge, subject
+from sitecore.catalogue.documents import Path
+from sitecore.catalogue.forms import BLANK, STARTER
+from sitecore.catalogue.models import CatalogueModel, ModelVersion
+from sitecore.catalogue.publishing import EditConflictError, publish, revise
+from sitecore.editor.requests import Answer, refusal
+from sitecore.editor.rewriting import rewrite
+from sitecore.editor.syncing import read
+
+_SERVICES = ("sync", "rename", "relabel", "attempt", "trial", "delay", "game", "open")
+_CHANGES_SHOWN = 30
+
+
+@never_cache
+@ensure_csrf_cookie
+def add(request: HttpRequest, original: int | None = None) -> HttpResponse:
+    """A new model: a blank one, or a copy of the entry `original`."""
+    author = require(request, Role.EXPERT)
+    if request.method != "POST":
+        return _page(request, None, BLANK if original is None else _copy_of(original))
+    try:
+        entry = publish(_sent_text(request), author)
+    except ModelError as error:
+        return refusal(error)
+    messages.success(request, "The model is in the catalogue.")
+    return JsonResponse({"url": entry.get_absolute_url()})
+
+
+@never_cache
+@ensure_csrf_cookie
+def edit(request: HttpRequest, pk: int, number: int | None = None) -> HttpResponse:
+    """The next version of a model, starting from the current one or from version `number`."""
+    author = require(request, Role.EXPERT)
+    entry = get_object_or_404(CatalogueModel, pk=pk)
+    if request.method != "POST":
+        start = (
+            entry.current if number is None else get_object_or_404(entry.versions, number=number)
+        )
+        return _page(request, entry, start.text)
+    stated = request.POST.get("based_on", "")[:9]
+    base = get_object_or_404(entry.versions, number=stated if stated.isdecimal() else 0)
+    text = _sent_text(request)
+    try:
+        version = revise(entry, text, author, based_on=base.number)
+    except ModelError as error:
+        return refusal(error)
+    except EditConflictError as conflict:
+        return JsonResponse({"conflict": _describe(conflict, base, text)})
+    if version == base:
+        messages.info(request, "Nothing was changed.")
+    else:
+        messages.success(request, f"Saved as version {version.number}.")
+    return JsonResponse({"url": entry.get_absolute_url()})
+
+
+@require_POST
+def open_file(request: HttpRequest) -> HttpResponse:
+    """The text of an uploaded file, faults and all, to be mended in the editor."""
+    require(request, Role.EXPERT)
+    upload = request.FILES.get("file")
+    if upload is None:
+        return refusal(ModelError("Choose a file."))
+    try:
+        with located(source=upload.name):
+            if (upload.size or 0) > MAX_FILE_BYTES:
+                raise ModelError(f"the file is larger than {filesizeformat(MAX_FILE_BYTES)}.")
+            text = files.decode(upload.read())
+            if not text.strip():
+                raise ModelError("the file is empty.")
+    except ModelError as error:
+        return refusal(error)
+    return JsonResponse({"text": text})
+
+
+def _page(request: HttpRequest, entry: CatalogueModel | None, text: str) -> HttpResponse:
+    setup = {
+        **read(text),
+        "text": text,
+        "basedOn": entry and entry.current.number,
+        "draftKey": f"netune-draft {request.user.pk} {request.path}",
+        "example": STARTER,
+        "distributions": SIGNATURES,
+        "urls": {name: reverse(f"catalogue:editor_{name}") for name in _SERVICES},
+    }
+    return render(request, "catalogue/edit.html", {"entry": entry, "setup": setup})
+
+
+def _sent_text(request: HttpRequest) -> str:
+    # A form's line ends may be CRLF, which alone must not make a new version.
+    return re.sub(r"\r\n?", "\n", request.POST.get("text", ""))
+
+
+def _copy_of(pk: int) -> str:
+    entry = get_object_or_404(CatalogueModel, pk=pk)
+    text = entry.current.text
+    return rewrite(text, files.parse_document(text) | {"name": f"Copy of {entry.name}"[:200]})
+
+
+def _describe(conflict: EditConflictError, base: ModelVersion, mine: str) -> Answer:
+    theirs = conflict.latest
+    clashes: list[Path] = []
+    combined = merge(base.document, theirs.document, files.parse_document(mine), clashes)
+    found = changes(base.document, theirs.document)
+    return {
+        "message": str(conflict),
+        "number": theirs.number,
+        "changes": [asdict(change) for change in found[:_CHANGES_SHOWN]],
+        "more": len(found[_CHANGES_SHOWN:]),
+        "clashes": [subject(path) for path in clashes],
+        "combined": rewrite(theirs.text, combined),
+    }

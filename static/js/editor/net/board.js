@@ -1,0 +1,222 @@
+// The net on its stage: what is drawn, what is selected, and what each gesture does to the model.
+
+import { NetDrawing } from "../../catalogue/net_drawing.js";
+import { arrange, freeSpot, missingPositions, snapped } from "../../catalogue/net_layout.js";
+import { layoutOf, netOf } from "../../catalogue/net_model.js";
+import { gestures } from "../diagram/gestures.js";
+import { Viewport } from "../diagram/viewport.js";
+import { connected, only, placed, withNode } from "./edits.js";
+
+// A larger net opens as tables, and only the part in sight is drawn.
+export const LARGE = 1200;
+const OPPOSITE = { place: "transition", transition: "place" };
+
+/** Fires "select", "tool", "open" (edit the selected element's name) and "press" (with its id). */
+export class Board extends EventTarget {
+  selection = new Set();
+  net = netOf({});
+  layout = new Map();
+  drawing = new NetDrawing();
+  /** Each is a function from a node or an arc to the marks that it lays over the drawing. */
+  overlays = new Set();
+  #tool = "select";
+  #seen = {};
+  // Positions that the document lacks. They go into it with the first edit of the drawing.
+  #implied = new Map();
+  #preview = [];
+  #isDrawDue = false;
+  #isFitDue = true;
+  #isEditing = false;
+
+  constructor(store, signal) {
+    super();
+    this.store = store;
+    this.viewport = new Viewport("The net. The Tables view lists its elements.", () => this.isLarge && this.drawSoon());
+    this.viewport.content.append(this.drawing.element);
+    const follow = gestures(this.viewport, this, signal);
+    store.addEventListener("rename", ({ detail: { section, old, name } }) => {
+      const node = this.nodeAt([section, old]);
+      if (!node) return;
+      const renamed = (id) => id.split(" ").map((word) => (word === node.id ? name : word)).join(" ");
+      this.selection = new Set([...this.selection].map(renamed));
+      this.#implied = new Map([...this.#implied].map(([id, point]) => [renamed(id), point]));
+      follow(node.id, name);
+    }, { signal });
+  }
+
+  get isLarge() { return this.net.nodes.size > LARGE; }
+  get connects() { return this.#tool === "arc" || this.#tool === "inhibitor"; }
+  get selected() { return [...this.selection].map((id) => this.item(id)).filter(Boolean); }
+  get tool() { return this.#tool; }
+
+  set tool(name) {
+    this.#tool = this.viewport.element.dataset.tool = name;
+    this.#announce("tool");
+  }
+
+  item(id) { return this.net.nodes.get(id) ?? this.net.arcs.get(id); }
+  positionOf(id) { return this.net.nodes.has(id) ? this.layout.get(id) : undefined; }
+
+  nodeAt([section, name]) {
+    return [name, `[${name}]`].map((id) => this.net.nodes.get(id)).find((node) => node?.path[0] === section);
+  }
+
+  /** The arc or else the node that a path leads into. */
+  itemAt(path) {
+    const isArc = (arc) => arc.path.every((key, index) => key === path[index]);
+    return (path.length === 4 && [...this.net.arcs.values()].find(isArc)) || this.nodeAt(path);
+  }
+
+  /** Takes up the store's document. */
+  refresh() {
+    const { places, transitions, layout } = this.store.document;
+    const isNewNet = places !== this.#seen.places || transitions !== this.#seen.transitions;
+    if (isNewNet || layout !== this.#seen.layout) {
+      const before = this.net;
+      if (isNewNet) this.net = netOf({ places, transitions });
+      this.#seen = { places, transitions, layout };
+      // Another net altogether, from a file or a draft, is arranged afresh and brought into sight.
+      const kept = [...this.net.nodes.keys()].filter((id) => before.nodes.has(id)).length;
+      if (this.net.nodes.size - kept > Math.max(1, kept) && !this.#isEditing) [this.#isFitDue, this.#implied] = [true, new Map()];
+      const given = layoutOf({ layout });
+      this.#implied = new Map([...this.#implied].filter(([id]) => this.item(id) && !given.has(id)));
+      for (const entry of missingPositions(this.net, new Map([...this.#implied, ...given]))) this.#implied.set(...entry);
+      this.layout = new Map([...this.#implied, ...given]);
+      this.selection = new Set([...this.selection].filter((id) => this.item(id)));
+    }
+    this.viewport.leastScale = this.isLarge ? 0.3 : 0.05;
+    if (this.#isFitDue && this.viewport.element.clientWidth) this.fit();
+    this.draw();
+  }
+
+  drawSoon() {
+    if (this.#isDrawDue) return;
+    this.#isDrawDue = true;
+    requestAnimationFrame(() => {
+      this.#isDrawDue = false;
+      this.draw();
+    });
+  }
+
+  draw() {
+    if (this.viewport.element.closest("[hidden]")) return;
+    const problems = Map.groupBy(this.store.problems, ({ path }) => this.itemAt(path)?.id);
+    const marks = (item) => {
+      const own = problems.get(item.id) ?? [];
+      const layers = [...this.overlays].map((overlay) => overlay(item) ?? {});
+      const classes = [this.selection.has(item.id) && "selected", own[0]?.severity, ...layers.map((layer) => layer.classes)];
+      const hint = own.map(({ message }) => message).join("\n") || undefined;
+      return Object.assign({ hint }, ...layers, { classes: classes.filter(Boolean).join(" ") });
+    };
+    const layout = this.#preview.length ? new Map([...this.layout, ...this.#preview]) : this.layout;
+    this.drawing.update(this.net, layout, { marks, isInView: this.isLarge ? this.viewport.sight(100) : undefined });
+  }
+
+  fit() {
+    this.#isFitDue = false;
+    this.viewport.fit([...this.layout].filter(([id]) => this.item(id)).map(([, point]) => point));
+  }
+
+  bringIntoSight(item) {
+    const point = this.layout.get(item.transition ?? item.id);
+    const { viewport } = this;
+    if (viewport.scale < 0.5 || !viewport.sight(-40)(point)) viewport.centreOn(point, Math.max(viewport.scale, 0.8));
+  }
+
+  pinned(document) {
+    return this.#implied.size ? placed(document, this.#implied) : document;
+  }
+
+  edit(change, typing) {
+    this.#preview = [];
+    this.#isEditing = true;
+    const done = this.store.change((document) => change(this.pinned(document)), typing);
+    this.#isEditing = false;
+    return done;
+  }
+
+  select(ids) {
+    this.selection = new Set(ids);
+    this.drawSoon();
+    this.#announce("select");
+  }
+
+  open() { this.#announce("open"); }
+  press(id) { this.#announce("press", id); }
+
+  nodesWithin(low, high) {
+    return [...this.net.nodes.keys()].filter((id) => this.layout.get(id).every((value, axis) => low[axis] <= value && value <= high[axis]));
+  }
+
+  async add(point, type = this.#tool) {
+    const spot = point ? snapped(point) : freeSpot(this.viewport.centre, [...this.layout.values()]);
+    let node;
+    await this.edit((document) => {
+      const [grown, added] = withNode(document, type, spot);
+      node = added;
+      return grown;
+    });
+    if (!node) return;
+    this.select([node.id]);
+    this.open();
+  }
+
+  /** An arc joins a place and a transition, so whichever of them is lacking is made. */
+  async connect(fromId, toId, point) {
+    const [from, to, inhibits] = [this.net.nodes.get(fromId), this.net.nodes.get(toId), this.#tool === "inhibitor"];
+    if (!from || from === to) return;
+    let made;
+    await this.edit((document) => {
+      if (to && to.type !== from.type) return connected(document, from, to, inhibits);
+      const halfway = to && this.layout.get(from.id).map((value, axis) => (value + this.layout.get(to.id)[axis]) / 2);
+      const isTaken = halfway && this.nodesWithin(halfway.map((value) => value - 30), halfway.map((value) => value + 30)).length;
+      const [grown, node] = withNode(document, OPPOSITE[from.type], isTaken ? freeSpot(halfway, [...this.layout.values()]) : snapped(halfway || point));
+      made = node;
+      const joined = connected(grown, from, node, inhibits);
+      return to ? connected(joined, node, to, false) : joined;
+    });
+    if (!made) return;
+    this.select([made.id]);
+    this.open();
+  }
+
+  move(offset, isFinal, typing) {
+    const isMoved = (id) => this.selection.has(id) && this.net.nodes.has(id);
+    const bends = [...this.net.arcs.values()].filter(({ id, from, to }) => this.layout.has(id) && isMoved(from) && isMoved(to));
+    const shift = snapped(offset);
+    const ids = [...[...this.selection].filter(isMoved), ...bends.map(({ id }) => id)];
+    this.#show(ids.map((id) => [id, this.layout.get(id).map((value, axis) => value + shift[axis])]), isFinal, typing);
+  }
+
+  bend(id, point, isFinal) {
+    this.#show([[id, snapped(point)]], isFinal);
+  }
+
+  cancel() { this.#show([], false); }
+
+  /** Lines the selected nodes up: 0 in a column, 1 in a row. */
+  align(axis) {
+    const points = this.selected.filter(({ type }) => type !== "arc").map(({ id }) => [id, this.layout.get(id)]);
+    const [middle] = snapped([points.reduce((sum, [, point]) => sum + point[axis], 0) / points.length]);
+    this.#show(points.map(([id, point]) => [id, point.with(axis, middle)]), true);
+  }
+
+  remove() {
+    if (this.selection.size) this.edit((document) => only(document, ({ id }) => !this.selection.has(id)));
+  }
+
+  async arrange() {
+    await this.edit((document) => ({ ...document, layout: Object.fromEntries(arrange(this.net)) }));
+    this.fit();
+  }
+
+  #show(positions, isFinal, typing) {
+    this.#preview = isFinal ? [] : positions;
+    if (isFinal && positions.length) this.edit((document) => placed(document, positions), typing);
+    this.drawSoon();
+  }
+
+  #announce(name, detail) {
+    this.dispatchEvent(new CustomEvent(name, { detail }));
+  }
+}

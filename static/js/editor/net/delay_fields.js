@@ -1,0 +1,138 @@
+// A transition's delay: which distribution, its arguments, and a plot of what they come to.
+
+import { readCall, textOf, timingOf } from "../../catalogue/net_model.js";
+import { ask, debounced, html, svg } from "../../dom.js";
+import { field, group, rebuilt, sentence, typedValue } from "../fields.js";
+import { get, set, startsWith } from "../paths.js";
+import { distributions } from "../vocabulary.js";
+
+const ARGUMENTS = {
+  sd: "Standard deviation", min: "Least", max: "Most", mode: "Likeliest", mu: "Mean of the log", sigma: "Deviation of the log", k: "Phases",
+};
+const [WIDTH, HEIGHT] = [280, 70];
+
+/** Arguments for a distribution that is new to a transition, with about the mean that it had. */
+function startingValues(name, previous) {
+  const number = (key) => Number(readCall(previous)?.values.get(key));
+  const guesses = [Number(previous), number("mean"), (number("min") + number("max")) / 2, (number("k") || 1) / number("rate"), number("scale")];
+  const mean = guesses.find((guess) => guess > 0 && guess < Infinity) ?? 1;
+  const values = {
+    mean, mode: mean, scale: name === "gamma" ? mean / 2 : mean, sd: mean / 4, min: mean / 2, max: mean * 1.5,
+    rate: (name === "erlang" ? 2 : 1) / mean, k: 2, shape: 2, location: 0, mu: Math.log(mean), sigma: 0.25,
+  };
+  return (key) => (key === "values" ? `[${mean}, ${2 * mean}]` : String(+values[key].toPrecision(6)));
+}
+
+const callText = (name, values) => `${name}(${[...values].map(([key, value]) => `${key}=${value}`).join(", ")})`;
+
+/**
+ * `path()` leads to the delay, and `names()` are those that it may use. `actions` are buttons that
+ * stand under the plot; one changes the delay with `store.change((document) => set(document, path(), text))`.
+ */
+export function delayFields(store, { path, names, dock, signatures, actions = [] }) {
+  const forms = new Map(Object.entries(signatures).flatMap(([name, ways]) => ways.map((keys) => [`${name}(${keys.join(", ")})`, { name, keys }])));
+  const choices = {
+    immediate: "None: immediate",
+    fixed: "Fixed time",
+    ...Object.fromEntries([...forms.keys()].map((form) => [form, sentence(form).replace("(", " (")])),
+    free: "Any expression",
+  };
+  // The form stays while its own fields are typed in, whatever the half-typed text looks like.
+  let held = {};
+
+  function formOf(document) {
+    const delay = get(document, path());
+    if (held.form && held.delay === delay) return held.form;
+    const timing = timingOf(delay);
+    if (timing === "immediate" || timing === "fixed") return timing;
+    const call = readCall(delay);
+    const fits = ([, { name, keys }]) => name === call?.name && keys.length === call.values.size && keys.every((key) => call.values.has(key));
+    return [...forms].find(fits)?.[0] ?? "free";
+  }
+
+  function written(document, form, delay, values) {
+    held = { form, delay, values };
+    return set(document, path(), delay);
+  }
+
+  function choose(document, form) {
+    const previous = get(document, path());
+    if (form === "free") return { ...written(document, form, previous ?? 1) };
+    if (form === "immediate") return written(document, form, undefined);
+    const { name, keys } = forms.get(form) ?? {};
+    const start = startingValues(name, previous);
+    if (form === "fixed") return written(document, form, typedValue(readCall(previous)?.values.get("mean") ?? start("mean")));
+    const kept = (key) => (key === "mean" ? readCall(previous)?.values.get(key) : undefined);
+    return written(document, form, callText(name, keys.map((key) => [key, kept(key) ?? start(key)])));
+  }
+
+  function fieldsOf(form) {
+    if (form === "immediate") return [];
+    if (!forms.has(form)) {
+      const isFree = form === "free";
+      return [field(store, {
+        label: isFree ? "Expression" : "Time", wide: true, dock, partOf: path,
+        names: () => [...names(), ...(isFree ? distributions(signatures) : [])],
+        read: (document) => textOf(get(document, path())),
+        write: (document, text) => written(document, form, typedValue(text)),
+      })];
+    }
+    const { name, keys } = forms.get(form);
+    const valuesOf = (document) => (held.delay === get(document, path()) && held.values) || readCall(get(document, path())).values;
+    return keys.map((key) => field(store, {
+      label: ARGUMENTS[key] ?? sentence(key), names, dock, partOf: path, wide: keys.length === 1,
+      read: (document) => valuesOf(document).get(key),
+      write: (document, text) => {
+        const values = new Map(valuesOf(document)).set(key, text.trim());
+        return written(document, form, callText(name, values), values);
+      },
+    }));
+  }
+
+  const parts = group(store, [
+    field(store, { label: "Delay", choices, wide: true, read: formOf, write: choose }),
+    rebuilt(store, formOf, (form) => group(store, fieldsOf(form), { style: "fields wide" })),
+    plot(store, path),
+    ...actions,
+  ], { path, style: "fields wide" });
+  return { ...parts, claims: (problem) => startsWith(problem.path, path()) };
+}
+
+function plot(store, path) {
+  const element = html("figure", { class: "delay-plot wide", hidden: true });
+  let asked;
+
+  function question() {
+    const { parameters, random, places } = store.document;
+    const delay = get(store.document, path());
+    // The rest of the net plays no part, and may be faulty or very large.
+    const read = Object.entries(places ?? {}).filter(([name]) => textOf(delay).includes(name));
+    return delay !== undefined && { transition: "t", document: { parameters, random, places: Object.fromEntries(read), transitions: { t: { delay } } } };
+  }
+
+  const drawSoon = debounced(async () => {
+    const sent = asked;
+    const { error, bars, low, high, words } = question() ? await ask(store.urls.delay, question()) : { error: true };
+    if (sent !== asked) return;
+    element.hidden = Boolean(error);
+    element.classList.remove("stale");
+    if (error) return;
+    const width = WIDTH / bars.length;
+    const outline = bars.length ? `M0 ${HEIGHT}${bars.map((bar) => `V${HEIGHT - bar * (HEIGHT - 4)}h${width}`).join("")}V${HEIGHT}z` : `M${WIDTH / 2 - 1} ${HEIGHT}V4h2V${HEIGHT}z`;
+    element.replaceChildren(
+      svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, preserveAspectRatio: "none", role: "img", "aria-label": "How likely each delay is" }, svg("path", { d: outline })),
+      html("div", { class: "delay-axis" }, html("span", {}, low), html("span", {}, high)),
+      html("figcaption", {}, words),
+    );
+  }, 300);
+
+  function refresh() {
+    const wanted = JSON.stringify(question());
+    if (wanted === asked) return;
+    asked = wanted;
+    element.classList.add("stale");
+    drawSoon();
+  }
+
+  return { element, refresh };
+}

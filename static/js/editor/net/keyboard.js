@@ -1,0 +1,61 @@
+// The keys of the drawing, while it has the focus.
+
+import { GRID } from "../../catalogue/net_layout.js";
+import { copied, paste, readPart } from "./clipboard.js";
+
+const DIRECTIONS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const TOOLS = { v: "select", h: "pan", p: "place", t: "transition", a: "arc", i: "inhibitor" };
+
+export function keyboard(board, { signal, notify }) {
+  const { viewport } = board;
+  const isFocused = () => document.activeElement === viewport.element && board.tool !== "press";
+
+  function selectNext(step) {
+    const nodes = [...board.net.nodes.values()];
+    const next = nodes.at((nodes.findIndex(({ id }) => board.selection.has(id)) + step) % nodes.length);
+    if (!next) return;
+    board.select([next.id]);
+    board.bringIntoSight(next);
+  }
+
+  function actionFor({ key, shiftKey, ctrlKey, metaKey }) {
+    const looking = { "+": () => viewport.zoom(1.25), "=": () => viewport.zoom(1.25), "-": () => viewport.zoom(0.8), f: () => board.fit() };
+    const direction = DIRECTIONS[key];
+    if (direction && !board.selection.size) return () => viewport.pan(direction.map((sign) => -60 * sign));
+    if (ctrlKey || metaKey) {
+      return isFocused() && { a: () => board.select(board.net.nodes.keys()), d: () => paste(board, copied(board)).then(notify) }[key];
+    }
+    if (!isFocused()) return looking[key];
+    if (direction) return () => board.move(direction.map((sign) => sign * GRID * (shiftKey ? 5 : 1)), true, "arrows");
+    if (TOOLS[key]) return () => (board.tool = TOOLS[key]);
+    return {
+      ...looking,
+      Delete: () => board.remove(),
+      Backspace: () => board.remove(),
+      Escape: () => (board.tool === "select" ? board.select([]) : (board.tool = "select")),
+      Enter: () => (["place", "transition"].includes(board.tool) ? board.add() : board.open()),
+      F2: () => board.open(),
+      n: () => selectNext(1),
+      N: () => selectNext(-1),
+    }[key];
+  }
+
+  viewport.element.addEventListener("keydown", (event) => {
+    const action = !event.altKey && actionFor(event);
+    if (!action) return;
+    event.preventDefault();
+    action();
+  });
+  for (const name of ["copy", "cut"]) {
+    document.addEventListener(name, (event) => {
+      if (!isFocused() || !board.selection.size) return;
+      event.preventDefault();
+      event.clipboardData.setData("text/plain", JSON.stringify(copied(board)));
+      if (name === "cut") board.remove();
+    }, { signal });
+  }
+  document.addEventListener("paste", (event) => {
+    const part = isFocused() && readPart(event.clipboardData.getData("text/plain"));
+    if (part) paste(board, part).then(notify);
+  }, { signal });
+}

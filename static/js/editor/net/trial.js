@@ -1,0 +1,60 @@
+// A trial run: average tokens and throughputs, laid over the drawing until the model changes.
+
+import { ask, html } from "../../dom.js";
+import { sentence } from "../fields.js";
+import { differInSubstance } from "../paths.js";
+
+const WIDEST_ARC = 4.5;
+
+const amountOf = (figure) => Number(figure?.short.replaceAll(",", "")) || 0;
+
+/** Gives the panel's `element`, `figureOf(node)`, `end()`, and `check()`, which may call `onOutdated`. */
+export function trialRun(board, { onResult, onOutdated }) {
+  const { store } = board;
+  const body = html("div", { role: "status" }, html("p", {}, html("span", { class: "spinner-border spinner-border-sm me-2" }), "Running…"));
+  let [model, figures, busiest, isOver] = [null, { places: new Map(), transitions: new Map() }, 0, false];
+  const figureOf = ({ path: [section, name] }) => figures[section].get(name);
+
+  function overlay(item) {
+    const figure = figureOf(item);
+    if (!figure) return undefined;
+    if (item.type === "arc") return item.key === "inhibit" ? undefined : { width: 1 + (WIDEST_ARC - 1) * Math.sqrt(amountOf(figure) / (busiest || 1)) };
+    const isPlace = item.type === "place";
+    return { badge: isPlace ? `ø ${figure.short}` : `${figure.short} / time`, hint: `${isPlace ? "Average tokens" : "Throughput"}: ${figure.full}` };
+  }
+
+  async function run() {
+    await store.settled();
+    model = store.document;
+    const answer = await ask(store.urls.trial, { document: { ...model, layout: null } });
+    if (isOver) return;
+    if (answer.error) {
+      body.replaceChildren(html("p", { class: "text-danger-emphasis" }, sentence(answer.error)));
+      return;
+    }
+    const { places, transitions, measures, replications, horizon, warnings } = answer;
+    figures = { places: new Map(Object.entries(places)), transitions: new Map(Object.entries(transitions)) };
+    busiest = [...figures.transitions.values()].reduce((most, figure) => Math.max(most, amountOf(figure)), 0);
+    const span = horizon ? `up to time ${horizon.toLocaleString("en")}` : "in steady state";
+    body.replaceChildren(
+      html("p", { class: "note" }, `${replications ? `${replications.toLocaleString("en")} runs` : "Solved"} ${span}, at the current settings. `,
+        "Places show their average tokens (ø), and transitions their firings per unit of time."),
+      html("dl", { class: "trial-measures" }, measures.flatMap(([label, value]) => [html("dt", {}, label), html("dd", {}, value)])),
+      ...warnings.map((warning) => html("p", { class: "note" }, warning)),
+    );
+    onResult();
+  }
+
+  board.overlays.add(overlay);
+  run();
+  return {
+    element: html("div", {}, html("h2", {}, "Trial run"), body),
+    figureOf,
+    check: () => model && differInSubstance(model, store.document) && onOutdated(),
+    end() {
+      isOver = true;
+      board.overlays.delete(overlay);
+      board.drawSoon();
+    },
+  };
+}

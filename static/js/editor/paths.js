@@ -1,0 +1,57 @@
+// Documents are never changed, only replaced, so that undoing is a matter of keeping the old one.
+// An edit copies the tables along its path, and so leaves alone every key that it does not know.
+
+import { isTable } from "../catalogue/net_model.js";
+
+// In these sections `x = 1` stands for `x = { value = 1 }`.
+const SHORTHAND = ["parameters", "measures"];
+
+const child = (parent, key) => (typeof parent === "object" && parent !== null && Object.hasOwn(parent, key) ? parent[key] : undefined);
+const isShorthand = (document, path) => path.length === 3 && SHORTHAND.includes(path[0]) && !isTable(get(document, path.slice(0, 2)));
+
+export function get(document, path) {
+  if (isShorthand(document, path)) return path[2] === "value" ? get(document, path.slice(0, 2)) : undefined;
+  return path.reduce(child, document);
+}
+
+/** The document with this value at this path. `undefined` takes the key out. */
+export function set(document, path, value) {
+  if (value === undefined && get(document, path) === undefined) return document;
+  if (!isShorthand(document, path)) return replaced(document, path, value);
+  const element = path.slice(0, 2);
+  return replaced(document, element, path[2] === "value" ? value : { value: get(document, element), [path[2]]: value });
+}
+
+/** The same for several keys of one table. */
+export function assign(document, path, values) {
+  return Object.entries(values).reduce((changed, [key, value]) => set(changed, [...path, key], value), document);
+}
+
+function replaced(parent, [key, ...rest], value) {
+  const item = rest.length ? replaced(child(parent, key), rest, value) : value;
+  if (Array.isArray(parent) && /^\d+$/.test(key)) return parent.toSpliced(key, 1, ...(item === undefined ? [] : [item]));
+  const table = { ...(isTable(parent) && parent), [key]: item };
+  if (item === undefined) delete table[key];
+  return table;
+}
+
+export const startsWith = (path, start) => start.every((key, index) => path[index] === String(key));
+
+export function namesIn(document, section) {
+  return isTable(document[section]) ? Object.keys(document[section]) : [];
+}
+
+/** `stem1`, or the next such name that no element has. `taken` grows by it. */
+export function freshName(stem, taken) {
+  let number = 1;
+  while (taken.has(stem + number)) number += 1;
+  taken.add(stem + number);
+  return stem + number;
+}
+
+export const allNames = (document) => new Set(Object.keys(document).flatMap((section) => namesIn(document, section)));
+
+/** Whether two documents of one history differ in more than where things are drawn. */
+export function differInSubstance(a, b) {
+  return Object.keys({ ...a, ...b }).some((key) => key !== "layout" && a[key] !== b[key]);
+}

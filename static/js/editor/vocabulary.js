@@ -1,0 +1,44 @@
+// The names that an expression may use where it stands.
+
+import { textOf } from "../catalogue/net_model.js";
+import { get, namesIn } from "./paths.js";
+
+const AGGREGATES = {
+  average: "mean over time",
+  throughput: "firings per unit of time",
+  count: "firings up to the horizon",
+  integral: "area up to the horizon",
+  final: "value at the horizon",
+  peak: "largest value",
+  total: "a value added up at each firing",
+  reached: "chance that a condition holds at some time",
+  time_to: "mean time until a condition holds",
+};
+const COMMON = ["parameters", "random", "measures", "objectives", "analysis", "layout"];
+
+const title = (section) => (section === "random" ? "Random values" : section[0].toUpperCase() + section.slice(1));
+
+export function elements(document, ...sections) {
+  return sections.flatMap((section) =>
+    namesIn(document, section).map((name) => ({ name, label: textOf(get(document, [section, name, "label"])), group: title(section) })));
+}
+
+/** A measure sees whatever the kind of model is made of: places and transitions, say. */
+export function forMeasure(document) {
+  const own = Object.keys(document).filter((section) => !COMMON.includes(section));
+  const aggregates = Object.entries(document.kind === "function" ? {} : AGGREGATES)
+    .map(([name, label]) => ({ name, label, group: "Aggregates", insert: `${name}()` }));
+  return [...aggregates, ...elements(document, ...own, "parameters", "random", "measures")];
+}
+
+export function forFormula(document) {
+  const horizon = get(document, ["analysis", "horizon"]) ? [{ name: "horizon", label: "the length of a run" }] : [];
+  return [...elements(document, "measures", "parameters"), ...horizon];
+}
+
+/** `signatures` are the ways to write each distribution, as the server lists them. */
+export function distributions(signatures) {
+  return Object.entries(signatures).map(([name, [keys]]) => ({
+    name, label: keys.join(", "), group: "Distributions", insert: `${name}(${keys.map((key) => `${key}=`).join(", ")})`,
+  }));
+}

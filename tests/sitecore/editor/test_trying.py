@@ -1,0 +1,79 @@
+import pytest
+
+from simulators.files import parse_document
+
+# An M/M/1 queue at load 1/2 holds one job on average.
+QUEUE = parse_document("""
+parameters.load = 0.5
+places.jobs = 0
+transitions.arrive = { to = "jobs", delay = "exponential(rate=load)" }
+transitions.serve = { from = "jobs", delay = "exponential(rate=1)" }
+measures.trial_average_jobs = { value = "2 * average(jobs)", label = "Twice" }
+""")
+
+
+@pytest.fixture
+def send(client_for, expert):
+    def post(service, **question):
+        address = f"/models/editor/{service}/"
+        return client_for(expert).post(address, question, content_type="application/json").json()
+
+    return post
+
+
+def number(words):
+    return float(words.split()[0])
+
+
+def test_a_trial_gives_average_tokens_throughputs_and_the_models_own_measures(send):
+    answer = send("trial", document=QUEUE)
+
+    assert number(answer["places"]["jobs"]["short"]) == pytest.approx(1, rel=0.1)
+    assert number(answer["transitions"]["serve"]["full"]) == pytest.approx(0.5, rel=0.1)
+    [(label, value)] = answer["measures"]
+    assert (label, number(value)) == ("Twice", pytest.approx(2, rel=0.1))
+
+
+def test_a_formula_is_tried_despite_faults_that_it_does_not_touch(send):
+    document = QUEUE | {"measures": {"bad": "average(", "worse": "bad"}, "constraints": ["?"]}
+
+    assert send("attempt", document=document, text="4 * load") == {"value": "2"}
+    assert send("attempt", document=document, text="worse")["error"].startswith("measures.bad")
+
+
+@pytest.mark.parametrize(
+    ("delay", "words"),
+    [
+        (
+            "10 + uniform(min=0, max=80 * load)",
+            "About 30 on average. Nine in ten lie between 12 and 48.",
+        ),
+        ("4 * load", "Always 2."),
+        ("jobs + 3", "Always 3. In the initial marking."),
+    ],
+)
+def test_a_delay_is_described(send, delay, words):
+    document = QUEUE | {"transitions": {"t": {"delay": delay}}}
+
+    assert send("delay", document=document, transition="t")["words"] == words
+
+
+def test_a_delay_that_never_ends_has_no_shape(send):
+    document = QUEUE | {"transitions": {"t": {"delay": "exponential(rate=jobs)"}}}
+
+    assert "never ends" in send("delay", document=document, transition="t")["error"]
+
+
+def test_a_game_leads_up_to_a_fault(send):
+    document = {"places": {"n": 2}, "transitions": {"t": {"from": "n", "delay": "n - 1.5"}}}
+
+    turns = send("game", document=document, seed=1)["turns"]
+
+    assert "cannot be negative" in turns[-1]["fault"]
+
+
+def test_a_request_that_makes_no_sense_is_refused(send):
+    start = {"marking": {"elsewhere": 1}, "random": {}, "time": 0}
+
+    assert "cannot be read" in send("game", document=QUEUE, seed="x")["error"]
+    assert "not one of this net" in send("game", document=QUEUE, seed=1, start=start)["error"]
