@@ -56,7 +56,8 @@ def check(document: Document) -> Findings:
         except ModelError as error:
             path = _path_of(error, remains)
             is_new = not any(path[: len(known.path)] == known.path for known in errors)
-            is_consequence = any(f'"{name}"' in error.problem for name in touched)
+            complaint = error.problem.partition("Did you mean")[0]
+            is_consequence = any(f'"{name}"' in complaint for name in touched)
             if not errors or (path and is_new and not is_consequence):
                 errors.append(Problem(path, error.problem))
         is_spent = len(errors) >= MOST_PROBLEMS or time.monotonic() > deadline
