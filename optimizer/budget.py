@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 from optimizer.stopping import Stop
 
-# The confirmation's share of a budget of time lies between these.
-_LEAST_RESERVE, _MOST_RESERVE = 0.05, 0.25
+# The selection's share of a budget of time lies between these.
+_LEAST_RESERVE, _MOST_RESERVE = 0.1, 0.25
+_EVALUATIONS_RESERVED = 10
 # A confirmation that is nearly done is worth a moment more than to throw it away.
 _GRACE_SECONDS = 1.0
 
@@ -24,12 +25,15 @@ class Budget:
     replications: int = 0
     events: int = 0
     cpu_seconds: float = 0.0
+    _cpu_nanoseconds: int = 0
     _started: float = field(default_factory=time.monotonic)
     _charged: float = field(default_factory=time.monotonic)
 
     def charge(self, replications: int, cpu_seconds: float) -> None:
         self.replications += replications
-        self.cpu_seconds += cpu_seconds
+        # In whole nanoseconds, so that the sum does not depend on the order of arrival.
+        self._cpu_nanoseconds += round(cpu_seconds * 1e9)
+        self.cpu_seconds = self._cpu_nanoseconds / 1e9
         self._charged = time.monotonic()
 
     @property
@@ -57,22 +61,48 @@ class Budget:
     def _time_to_leave(self, limit: float) -> float:
         if self.confirming:
             return -_GRACE_SECONDS
+        return self._time_reserved(limit)
+
+    def _time_reserved(self, limit: float) -> float:
         if not (self.confirms and self.evaluations):
             return 0.0
-        two_evaluations = 2 * self.cpu_seconds / self.evaluations
-        return min(max(two_evaluations, _LEAST_RESERVE * limit), _MOST_RESERVE * limit)
+        wanted = _EVALUATIONS_RESERVED * self.cpu_seconds / self.evaluations
+        return min(max(wanted, _LEAST_RESERVE * limit), _MOST_RESERVE * limit)
 
-    def fraction(self, space_size: int | None, generation_done: float) -> float:
-        """How much is gone of the budget that is nearest to its end."""
+    def outlook(self, stop: Stop, seconds: float) -> tuple[float, float] | None:
+        """Under a limit on time: the share of it that is gone, and the replications that would
+        fit into the rest. It reads no clock, so given the same ``seconds`` it replays."""
+        cores = max(self.cpu_seconds / seconds, 1.0) if seconds else 1.0
+        speed = self.replications / max(self.cpu_seconds, 1e-6)
+        outlooks = []
+        for spent, limit, rate in (
+            (seconds, stop.seconds, speed * cores),
+            (self.cpu_seconds, stop.cpu_seconds, speed),
+        ):
+            if limit is not None:
+                usable = limit if self.confirming else limit - self._time_reserved(limit)
+                outlooks.append((min(spent / usable, 1.0), max(usable - spent, 0.0) * rate))
+        if not outlooks:
+            return None
+        return max(gone for gone, _ in outlooks), min(fit for _, fit in outlooks)
+
+    def fraction(self, space_size: int | None, generation_done: float, told: float | None) -> float:
+        """How much is gone of the budget that is nearest to its end.
+
+        What a strategy has ``told`` of its own progress takes the place of counting points.
+        """
         # The confirmation is about one evaluation more, and a small part of a generation.
         extra = int(self.confirms)
         stop = self.stop
+        points = (
+            (self.evaluations, stop.evaluations and stop.evaluations + extra),
+            (self.evaluations, space_size and space_size + extra),
+        )
         shares = (
             (self.seconds, stop.seconds),
             (self.cpu_seconds, stop.cpu_seconds),
             (self.replications, stop.replications),
-            (self.evaluations, stop.evaluations and stop.evaluations + extra),
-            (self.evaluations, space_size and space_size + extra),
+            *(points if told is None else [(told, 1 + extra * _MOST_RESERVE)]),
             (
                 self.generations + generation_done,
                 stop.generations and stop.generations + extra / 10,

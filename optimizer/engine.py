@@ -2,20 +2,25 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import closing, suppress
+from dataclasses import replace
 
 import numpy as np
 
-from optimizer import selection
+from optimizer.bookmarks import Bookmarks
 from optimizer.budget import Budget
 from optimizer.control import Control, Halt, Paused, Signal
 from optimizer.dispatch import Dispatcher
 from optimizer.evaluation import Broker
+from optimizer.ledger import Ledger
 from optimizer.records import Generation, Note, Observer, Progress, finite
-from optimizer.report import report
+from optimizer.report import DIVERGED, report
 from optimizer.result import StudyResult
-from optimizer.strategies.base import Context, Optima, Request, Score, Steps
+from optimizer.selection import replications_to_reserve, selection_for
+from optimizer.selection.base import EVALUATIONS_WORTH, FEWEST
+from optimizer.stopping import Stop
+from optimizer.strategies.base import Account, Context, Optima, Request, Score, Shortlist, Steps
 from optimizer.study import Study
 from optimizer.threads import ThreadExecutor
 from optimizer.work import Executor, Log, MemoryLog
@@ -24,6 +29,9 @@ _LOOK_UP_SECONDS = 0.1
 # A strategy that costs nothing for this long would otherwise never reach its budget.
 _IDLE_GENERATIONS = 100
 _FAILURES_BEFORE_GIVING_UP = 100
+_POINTS_TO_START_AGAIN = 5
+# The selection plans for this share of the time left, since to overrun leaves it unconfirmed.
+_TIME_SAFETY = 0.7
 
 
 def run_study(
@@ -66,70 +74,151 @@ class _Run:
             study.stop,
             earlier_seconds=seconds_spent,
             confirms=study.evaluator.statistical,
-            reserved_replications=selection.replications_to_reserve(study),
+            reserved_replications=replications_to_reserve(study, study.stop),
         )
         dispatcher = Dispatcher(study, executor, log, self._poll)
         self.broker = Broker(study, dispatcher, self.budget, observer)
         self.cache = self.broker.cache
         self.signal = Signal.CONTINUE
         self.asked_at = self.reported_at = -math.inf
-        self.notes = 0
+        self.bookmarks = Bookmarks(study, log)
+        self.notes = self.started_at = self.shortlisted_at = 0
         self.idle_generations = 0
+        self.fraction = 0.0
         self.best_scores: list[float] = []
         self.value_sum, self.value_count = 0.0, 0
 
     def finish(self) -> StudyResult:
         stopped_by = self._search()
         self.budget.confirming = True
-        if stopped_by != "user":
-            with suppress(Halt):
-                scores: list[Score] = []
-                for requests in self._batches(selection.confirm(self.study, self.cache), scores):
-                    scores[:] = self.broker.answer(requests, self.budget.generations)
-        return report(self.study, self.cache, self.budget, stopped_by)
+        choice = selection_for(self.study, self.cache)
+        if stopped_by != "user" and self.study.evaluator.statistical:
+            steps = choice.steps(self.budget.replications, self._replications_to_select())
+            with suppress(Halt), closing(steps):
+                requests = self._next_batch(steps, None)
+                while requests is not None:
+                    scores = self.broker.answer(requests, self.budget.generations)
+                    requests = self._next_batch(steps, scores)
+        diverged = self.bookmarks.divergences > 0
+        return report(self.study, self.cache, self.budget, choice.answer(), stopped_by, diverged)
 
     def _search(self) -> str:
         """Run the strategy, and return what stopped it."""
-        study = self.study
+        study, judge = self.study, self.broker.judge
         context = Context(
             study.space,
             np.random.default_rng(study.seed),
             start=study.start,
-            evaluations=study.stop.evaluations,
-            allowed=self.broker.judge.allowed,
+            evaluations=study.stops_until(1)[-1].bounded(study.space).evaluations,
+            allowed=judge.allowed,
+            violation=judge.violation if judge.screens else None,
+            current=study.current,
+            objectives=len(study.objectives),
+            noisy=study.evaluator.statistical,
+            common_random_numbers=study.analysis.common_random_numbers,
+            ledger=self._ledger,
         )
-        scores: list[Score] = []
-        for requests in self._batches(study.strategy.search(context), scores):
-            replications = self.budget.replications
-            try:
-                scores[:] = self.broker.answer(requests, self.budget.generations + 1)
-            except Halt as halt:
-                if self.budget.replications > replications:
-                    self._close_generation(requests)
-                return halt.reason
-            self._close_generation(requests)
-            idle = self.budget.replications == replications
-            self.idle_generations = self.idle_generations + 1 if idle else 0
-            if reason := self._criterion_met(idle):
-                return reason
-            self._heed_pause()
-        return "converged"
+        reason = self._follow(context)
+        # A strategy that came to its end under an earlier budget starts again under the next.
+        for _ in study.continues:
+            ends = (earlier.generations for earlier in study.continues)
+            if reason not in ("converged", "settled") or self.started_at >= max(ends):
+                break
+            self._note("The search had ended, so it starts again from its best points.")
+            self.started_at = self.budget.generations
+            best = tuple(entry.point for entry in self.cache.leaders(_POINTS_TO_START_AGAIN))
+            reason = self._follow(replace(context, start=best))
+        return reason
 
-    def _batches(self, steps: Steps[None], scores: list[Score]) -> Iterator[list[Request]]:
-        """The batches of a search. The caller puts each one's answer into ``scores``."""
-        with closing(steps), suppress(StopIteration):
-            step = next(steps)
-            while True:
-                if isinstance(step, str):
-                    self.notes += 1
-                    self.observer.noted(Note(self.notes, self.budget.generations, step))
-                    step = steps.send([])
-                elif isinstance(step, Optima):
-                    self.cache.optima = tuple(step.points)
-                    step = steps.send([])
-                else:
-                    yield step
-                    step = steps.send(list(scores))
+    def _follow(self, context: Context) -> str:
+        budget, cache = self.budget, self.cache
+        self.idle_generations = 0
+        with closing(self.study.strategy.search(context)) as steps:
+            requests = self._next_batch(steps, None)
+            while requests is not None:
+                replications = budget.replications
+                try:
+                    scores = self.broker.answer(requests, budget.generations + 1)
+                except Halt as halt:
+                    if budget.replications > replications:
+                        self._close_generation(requests)
+                    return halt.reason
+                self._close_generation(requests)
+                if not self.bookmarks.on_course(budget.generations, requests):
+                    self._note(DIVERGED)
+                idle = budget.replications == replications
+                self.idle_generations = self.idle_generations + 1 if idle else 0
+                if reason := self._criterion_met(idle):
+                    # The last scores may change what it names as its best.
+                    self._next_batch(steps, scores, quietly=True)
+                    return reason
+                self._heed_pause()
+                requests = self._next_batch(steps, scores)
+        if self._tried_all():
+            return "exhausted"
+        return "settled" if cache.account and cache.account.settled else "converged"
+
+    def _next_batch(
+        self, steps: Steps[None], scores: list[Score] | None, quietly: bool = False
+    ) -> list[Request] | None:
+        """Send a search its scores, and heed its remarks until it asks for more or ends."""
+        cache = self.cache
+        if self.budget.generations > self.shortlisted_at + 1:
+            cache.shortlist = None
+        with suppress(StopIteration):
+            step = next(steps) if scores is None else steps.send(scores)
+            while not isinstance(step, list):
+                if isinstance(step, Optima):
+                    cache.optima = tuple(step.points)
+                elif isinstance(step, Shortlist):
+                    cache.shortlist, self.shortlisted_at = step, self.budget.generations
+                elif isinstance(step, Account):
+                    cache.account = step
+                elif not quietly:
+                    self._note(step)
+                step = steps.send([])
+            return step
+        return None
+
+    def _note(self, text: str) -> None:
+        self.notes += 1
+        self.observer.noted(Note(self.notes, self.budget.generations, text))
+
+    def _ledger(self) -> Ledger:
+        budget, study = self.budget, self.study
+        written = study.stops_until(budget.generations + 1)[-1]
+        stop = written.bounded(study.space)
+        gone, fit = self._outlook(stop, "search") or (None, None)
+        reserved = replications_to_reserve(study, stop)
+        return Ledger(
+            generations=budget.generations,
+            evaluations=budget.evaluations,
+            replications=budget.replications,
+            events=budget.events,
+            most_generations=stop.generations,
+            most_evaluations=stop.evaluations,
+            most_replications=stop.replications and stop.replications - reserved,
+            time_gone=gone,
+            replications_in_time=fit,
+            open=written == Stop(),
+        )
+
+    def _outlook(self, stop: Stop, occasion: str) -> tuple[float, float] | None:
+        seconds = 0.0
+        if stop.seconds is not None:
+            generation = self.budget.generations + 1
+            seconds = self.bookmarks.seconds(occasion, generation, self.budget.seconds)
+        return self.budget.outlook(stop, seconds)
+
+    def _replications_to_select(self) -> int | None:
+        left = self.budget.replications_left()
+        if outlook := self._outlook(self.study.stop, "selection"):
+            in_time = max(int(_TIME_SAFETY * outlook[1]), FEWEST)
+            return in_time if left is None else min(left, in_time)
+        return left
+
+    def _tried_all(self) -> bool:
+        return len(self.cache.evaluated) + len(self.cache.ruled_out) == self.study.space.size
 
     def _close_generation(self, requests: Sequence[Request]) -> None:
         budget, objective = self.budget, self.study.objective
@@ -138,7 +227,7 @@ class _Run:
         values = [objective.score(score.value) for score in scores if score and score.usable]
         self.value_sum += sum(values)
         self.value_count += len(values)
-        best = self.cache.best if self.cache.best and self.cache.best.score.usable else None
+        best = self.cache.best if self.cache.best and self.cache.best.feasible else None
         if best:
             self.best_scores.append(best.score.value)
         self.observer.generation_finished(
@@ -155,13 +244,12 @@ class _Run:
     def _criterion_met(self, idle: bool) -> str | None:
         stop, budget, cache, scores = self.study.stop, self.budget, self.cache, self.best_scores
         target = -math.inf if stop.target is None else self.study.objective.score(stop.target)
-        tried = len(cache.evaluated) + len(cache.ruled_out)
         criteria = {
             "target": bool(scores) and scores[-1] <= target,
             "evaluations": budget.evaluations == stop.evaluations,
             "generations": budget.generations == stop.generations,
             # Once every point is known, a strategy may still want to know some of them better.
-            "exhausted": idle and tried == self.study.space.size,
+            "exhausted": idle and self._tried_all(),
             "stall": stop.stall is not None and stop.stall.reached(scores),
             "failures": cache.best is None and len(cache.failed) >= _FAILURES_BEFORE_GIVING_UP,
             "converged": self.idle_generations >= _IDLE_GENERATIONS,
@@ -189,9 +277,12 @@ class _Run:
     def _progress(self) -> Progress:
         budget = self.budget
         seconds = budget.seconds
-        fraction = budget.fraction(self.study.space.size, self.broker.batch_done)
+        told = self.cache.account.done if self.cache.account else None
+        fraction = budget.fraction(self.study.space.size, self.broker.batch_done, told)
         if budget.confirming:
-            fraction = max(fraction, budget.evaluations / (budget.evaluations + 1))
+            fraction = max(fraction, budget.evaluations / (budget.evaluations + EVALUATIONS_WORTH))
+        # A plan may grow, but a bar that goes back looks broken.
+        fraction = self.fraction = max(fraction, self.fraction)
         return Progress(
             phase="confirming" if budget.confirming else "searching",
             fraction=fraction,

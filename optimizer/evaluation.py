@@ -7,6 +7,7 @@ That is why a study does not depend on the order in which its results arrive.
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 
+from optimizer.accuracy import plan
 from optimizer.budget import Budget
 from optimizer.cache import Cache, Entry
 from optimizer.control import Halt
@@ -27,6 +28,7 @@ class _Batch:
     """The replications that the unfinished entries need next."""
     untold: set[Entry] = field(default_factory=set)
     """Entries with results that the observer has not heard of."""
+    blocks: dict[Entry, int] = field(default_factory=dict)
     replications_left: int | None = None
     shortfall: str | None = None
     """The budget that did not cover all of it."""
@@ -93,6 +95,7 @@ class Broker:
         """Plan each request's first replications, in order and as far as the budget goes."""
         batch, cache = self._batch, self.cache
         wishes: dict[tuple[Point, str], list[Analysis]] = {}
+        blocks = {(r.point, r.stream): r.block for r in requests if r.block}
         for request in requests:
             if not self._ruled_out(request.point):
                 wishes.setdefault((request.point, request.stream), []).append(
@@ -103,15 +106,18 @@ class Broker:
             wanted = self._lacking(entry, accuracies)
             if not wanted:
                 continue
-            if point not in cache.admitted and len(cache.admitted) == self._study.stop.evaluations:
+            is_new = point not in cache.admitted and not self._budget.confirming
+            if is_new and len(cache.admitted) == self._study.stop.evaluations:
                 batch.shortfall = batch.shortfall or "evaluations"
                 continue
             granted = batch.grant(wanted)
             # A rough estimate could win by luck, so only the very first point may get one.
-            rough = granted != wanted and point not in cache.admitted and cache.admitted
+            rough = granted != wanted and is_new and cache.admitted
             if granted and not rough:
                 entry = entry or cache.admit(point, stream, generation)
                 batch.accuracies[entry], batch.next_up[entry] = accuracies, granted
+                if block := blocks.get((point, stream)):
+                    batch.blocks[entry] = block
 
     def _ruled_out(self, point: Point) -> bool:
         cache = self.cache
@@ -131,18 +137,33 @@ class Broker:
         if entry and entry.error is not None:
             return range(0)
         result = entry.result if entry else None
-        plan = self._study.evaluator.next_replications
-        return max((plan(result, a, self.judge.watched) or range(0) for a in accuracies), key=len)
+        plans = [plan(self._study.evaluator, result, a, self.judge.watched) for a in accuracies]
+        if entry:
+            entry.shortfall = next((p.shortfall for p in plans if p.shortfall), entry.shortfall)
+        return max((p.replications or range(0) for p in plans), key=len)
 
     def _run(self, replications: dict[Entry, range]) -> None:
-        study = self._study
-        entry_of = {
-            Task(study.fingerprint, study.space.parameters(e.point), self._seed(e), wanted): e
-            for e, wanted in replications.items()
-        }
-        self._dispatcher.run(
-            list(entry_of), lambda task, outcome: self._receive(entry_of[task], task, outcome)
-        )
+        tasks_of = {entry: self._tasks(entry, wanted) for entry, wanted in replications.items()}
+        entry_of = {task: entry for entry, tasks in tasks_of.items() for task in tasks}
+        arrived: dict[Task, Outcome] = {}
+
+        def deliver(task: Task, outcome: Outcome) -> None:
+            self._budget.charge(len(task.replications), outcome.cpu_seconds)
+            arrived[task] = outcome
+            tasks = tasks_of[entry_of[task]]
+            if all(each in arrived for each in tasks):
+                self._receive(entry_of[task], [arrived.pop(each) for each in tasks])
+
+        self._dispatcher.run(list(entry_of), deliver)
+
+    def _tasks(self, entry: Entry, wanted: range) -> list[Task]:
+        study, seed = self._study, self._seed(entry)
+        parameters = study.space.parameters(entry.point)
+        size = self._batch.blocks.get(entry, len(wanted))
+        # The last block takes what is left over.
+        starts = wanted[::size][: max(len(wanted) // size, 1)]
+        blocks = map(range, starts, [*starts[1:], wanted.stop])
+        return [Task(study.fingerprint, parameters, seed, block) for block in blocks]
 
     def _seed(self, entry: Entry) -> int:
         common = self._study.analysis.common_random_numbers
@@ -150,18 +171,19 @@ class Broker:
             return self._study.seed
         return int(digest(self._study.seed, entry.stream, None if common else entry.point)[:15], 16)
 
-    def _receive(self, entry: Entry, task: Task, outcome: Outcome) -> None:
-        batch, budget = self._batch, self._budget
-        budget.charge(len(task.replications), outcome.cpu_seconds)
-        entry.error = outcome.error
+    def _receive(self, entry: Entry, outcomes: list[Outcome]) -> None:
+        batch = self._batch
+        samples = [Sample.from_json(o.sample) for o in outcomes if o.sample is not None]
+        self._budget.events += sum(sample.events for sample in samples)
+        entry.error = next((o.error for o in outcomes if o.sample is None), None)
         lacking = range(0)
-        if outcome.sample is not None:
-            sample = Sample.from_json(outcome.sample)
-            budget.events += sample.events
-            if entry.result:
-                sample = Sample.combine([entry.result.sample, sample])
+        if len(samples) == len(outcomes):
+            if entry in batch.blocks:
+                entry.blocks += samples
+            sample = Sample.combine([entry.result.sample, *samples] if entry.result else samples)
             try:
-                entry.result = self._study.evaluator.result(task.parameters, sample)
+                parameters = self._study.space.parameters(entry.point)
+                entry.result = self._study.evaluator.result(parameters, sample)
                 lacking = self._lacking(entry, batch.accuracies[entry])
             except ModelError as error:
                 entry.error = str(error)
@@ -196,6 +218,7 @@ class Broker:
             broken=verdict.broken,
             error=entry.error,
             stream=entry.stream,
+            doubtful=verdict.doubtful,
         )
         self.cache.record(entry, verdict.score, evaluation)
         self._budget.evaluations = len(self.cache.evaluated)

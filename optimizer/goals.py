@@ -10,6 +10,7 @@ from simulators import Formula, Model, ModelError
 from simulators.errors import located, suggest
 
 Sense = Literal["minimize", "maximize"]
+MOST_OBJECTIVES = 3
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,14 @@ def build_objectives(
     for sense, texts in written.items():
         with located(sense):
             objectives += [_from_text(model, sense, text) for text in texts]
-    if len(objectives) > 1:
+    if len(objectives) > MOST_OBJECTIVES:
         raise ModelError(
-            f"a study has one objective, and this one gives {len(objectives)}. Combine them in "
-            "one expression, or turn all but one into constraints.",
+            f"a study has up to {MOST_OBJECTIVES} objectives, and this one gives "
+            f"{len(objectives)}. Combine some in one expression, or turn them into constraints.",
             "objective",
         )
+    if len({objective.formula.text for objective in objectives}) < len(objectives):
+        raise ModelError("the same objective is given twice.", "objective")
     return tuple(objectives)
 
 

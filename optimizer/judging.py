@@ -3,11 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Any
 
+from optimizer import accuracy
 from optimizer.goals import Constraint
 from optimizer.space import Point
-from optimizer.strategies.base import Score
+from optimizer.strategies.base import SURE, Score
 from optimizer.study import Study
 from simulators import Estimate, Formula, ModelError, Result
 
@@ -17,6 +19,7 @@ class Verdict:
     score: Score
     objectives: tuple[Estimate, ...] = ()
     broken: tuple[str, ...] = ()
+    doubtful: tuple[str, ...] = ()
 
 
 class Judge:
@@ -34,6 +37,15 @@ class Judge:
 
     def allowed(self, point: Point) -> bool:
         return self.screen(point) is None
+
+    @property
+    def screens(self) -> bool:
+        """Whether there are constraints on parameters."""
+        return bool(self._on_parameters)
+
+    def violation(self, point: Point) -> float:
+        verdict = self.screen(point)
+        return verdict.score.violation if verdict else 0.0
 
     def screen(self, point: Point) -> Verdict | None:
         """The verdict on a point that the constraints on parameters rule out, or else None."""
@@ -53,12 +65,46 @@ class Judge:
             if not math.isfinite(estimate.value):
                 what = "not a number" if math.isnan(estimate.value) else "infinite"
                 raise ModelError(f'the objective "{objective.name}" is {what}.')
-        means = {name: estimate.value for name, estimate in result.measures.items()}
-        violation, broken = _violations(
-            self._on_measures, {**result.parameters, **means}, result.setting.horizon
+        margins = {
+            constraint.formula.text: [_margin(result, margin) for margin in constraint.margins]
+            for constraint in self._on_measures
+        }
+        lacks = {
+            text: sum(max(SURE * m.standard_error - m.value, 0.0) for m in found)
+            for text, found in margins.items()
+        }
+        broken = tuple(text for text, found in margins.items() if any(m.value < 0 for m in found))
+        study = self._study
+        values = tuple(
+            goal.score(float(estimate.value))
+            for goal, estimate in zip(study.objectives, estimates, strict=True)
         )
-        value = self._study.objective.score(float(estimates[0].value))
-        return Verdict(Score(value, estimates[0].standard_error, violation), estimates, broken)
+        score = Score(
+            values[0],
+            estimates[0].standard_error,
+            sum(lacks.values()),
+            values=values,
+            margins=tuple(margin for found in margins.values() for margin in found),
+            replications=result.replications,
+            needed=accuracy.plan(study.evaluator, result, study.analysis, self.watched).forecast,
+            exact=not (result.statistical and result.sample.random),
+        )
+        doubtful = tuple(text for text, lack in lacks.items() if lack and text not in broken)
+        return Verdict(score, estimates, broken, doubtful)
+
+
+def _margin(result: Result, margin: Formula) -> Estimate:
+    """What is undefined here does not hold here."""
+    try:
+        found = result.estimate(margin)
+    except ModelError:
+        return Estimate(-math.inf)
+    if math.isnan(found.value):
+        return Estimate(-math.inf)
+    # The half-width also allows for few replications, for skew and for events not yet seen.
+    quantile = NormalDist().inv_cdf((1 + result.confidence) / 2)
+    error = (found.half_width or 0.0) / quantile
+    return Estimate(found.value, found.half_width, error if math.isfinite(error) else 0.0)
 
 
 def _violations(

@@ -21,6 +21,7 @@ STOP_REASONS = {
     "stall": "the best point had stopped improving",
     "exhausted": "every point had been tried",
     "converged": "the strategy had no new points to try",
+    "settled": "more work would not have changed the answer",
     "failures": "every evaluation failed",
     "user": "it was stopped",
 }

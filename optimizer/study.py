@@ -13,7 +13,7 @@ from optimizer.goals import Constraint, Objective, build_constraints, build_obje
 from optimizer.space import Point, Space
 from optimizer.stopping import Stop
 from optimizer.strategies import Strategy, build_strategy
-from optimizer.variables import build_space, nearest_point, start_point
+from optimizer.variables import build_space, frozen, nearest_point, start_point
 from simulators import Analysis, Evaluator, Model, ModelError, load_model
 from simulators.errors import located
 from simulators.files import read_document
@@ -31,6 +31,8 @@ _ACCURACY_KEYS = {
     "max_replications",
     "common_random_numbers",
 }
+# The last two heed no objective, so they favour none.
+_FOR_TRADE_OFFS = ("auto", "nsga2", "grid", "random")
 _MOST_POINTS_TAKEN_OVER = 20
 
 
@@ -93,6 +95,7 @@ class Study:
         file = validate(StudyFile, document)
         space = build_space(model, file.variables)
         analysis = model.analysis.updated(file.analysis)
+        objectives = build_objectives(model, file.objective, file.minimize, file.maximize)
         with located("start"):
             start = tuple(start_point(model, space, given) for given in file.start)
         return cls(
@@ -101,9 +104,9 @@ class Study:
             analysis=analysis,
             evaluator=Evaluator(model, analysis),
             space=space,
-            objectives=build_objectives(model, file.objective, file.minimize, file.maximize),
+            objectives=objectives,
             constraints=build_constraints(model, file.constraints),
-            strategy=build_strategy(file.strategy),
+            strategy=_strategy(file.strategy, len(objectives)),
             stop=validate(Stop, file.stop, "stop").bounded(space),
             seed=file.seed,
             start=start,
@@ -143,11 +146,34 @@ class Study:
         """The first objective."""
         return self.objectives[0]
 
+    def stops_until(self, generation: int) -> list[Stop]:
+        """The limits as they were written, from the first to those that hold in this generation."""
+        ended = sum(earlier.generations < generation for earlier in self.continues)
+        own = validate(Stop, self.document.get("stop", {}), "stop")
+        return [*(earlier.stop for earlier in self.continues), own][: ended + 1]
+
+    @cached_property
+    def current(self) -> Point:
+        """The model's own values of the variables, which may lie outside the study's ranges."""
+        values = self.model.values()
+        return tuple(frozen(values[name]) for name in self.space.names)
+
     @cached_property
     def fingerprint(self) -> str:
         """What a sample depends on, apart from the parameters and the random numbers."""
         analysis = self.analysis.model_dump(mode="json", exclude=_ACCURACY_KEYS)
         return f"{self.model.fingerprint} {json.dumps(analysis, sort_keys=True)}"
+
+
+def _strategy(table: Mapping[str, Any], objectives: int) -> Strategy:
+    strategy = build_strategy(table)
+    if objectives > 1 and strategy.name not in _FOR_TRADE_OFFS:
+        raise ModelError(
+            f'"{strategy.name}" follows one objective, and this study gives {objectives}. For a '
+            f"trade-off, choose one of: {', '.join(_FOR_TRADE_OFFS)}.",
+            "strategy.name",
+        )
+    return strategy
 
 
 def load_study(path: str | Path, net: str | None = None) -> Study:

@@ -9,17 +9,25 @@ or avoid asking twice.
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.allowed import repair
+from optimizer.ledger import Ledger
 from optimizer.space import Point, Space
+from simulators import Estimate
 from simulators.schema import Table
 
+SURE = 1.645
+"""A constraint on measures is sure when it holds by this many standard errors: 95%, one-sided."""
+
 _DRAWS_FOR_AN_ALLOWED_POINT = 100
+_MOVES_TO_AN_ALLOWED_POINT = 100
+_REPAIRS_IN_VAIN = 3
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,8 @@ class Request:
     """A point that is known less well than this gets only the replications it lacks."""
     stream: str = ""
     """Any other name gives fresh random numbers, shared by the requests that use that name."""
+    block: int | None = None
+    """Run the replications in blocks of this size, which the selection pairs between points."""
 
 
 @dataclass(frozen=True)
@@ -48,10 +58,32 @@ class Score:
     """Always to be minimised. Infinite if the point failed or was not simulated."""
     standard_error: float = 0.0
     violation: float = 0.0
-    """How far the point is from meeting the constraints."""
+    """How far the point is from meeting the constraints beyond doubt."""
     failed: bool = False
     surrogate: bool = False
     """Whether a surrogate guessed this, so that the model was never asked."""
+    values: tuple[float, ...] = ()
+    """All the objectives, to be minimised. The first is ``value``."""
+    margins: tuple[Estimate, ...] = ()
+    """For each comparison in the constraints on measures, a number that is below 0 if it fails."""
+    replications: int = 0
+    needed: int = 0
+    """The replications that the study's own accuracy would take here."""
+    exact: bool = False
+    """Whether chance played no part."""
+
+    @property
+    def assurance(self) -> float:
+        """By how many standard errors the point meets its tightest constraint on measures."""
+        return min(
+            (
+                m.value / m.standard_error
+                if m.standard_error and math.isfinite(m.value)
+                else (math.inf if m.value >= 0 else -math.inf)
+                for m in self.margins
+            ),
+            default=math.inf,
+        )
 
     @property
     def infeasible(self) -> bool:
@@ -77,7 +109,32 @@ class Optima:
     points: Sequence[Point]
 
 
-Remark: TypeAlias = str | Optima
+@dataclass(frozen=True)
+class Shortlist:
+    """The points that a strategy believes best, where it knows better than their bare values.
+
+    They are the finalists, if the search ends before a second generation has followed.
+    """
+
+    scores: Mapping[Point, float]
+    """Best first."""
+    worth: float = 0.0
+    """How many replications each of these beliefs is worth, if more than the point's own."""
+
+
+@dataclass(frozen=True)
+class Account:
+    """What a strategy has done so far. The last one goes in the result."""
+
+    summary: str
+    """A sentence, in which ``{points}`` stands for the number tried, such as "75 points"."""
+    done: float | None = None
+    """The share of its work that is done, where a count of evaluations would mislead."""
+    settled: bool = False
+    """Whether it ends here because more work would not change the answer."""
+
+
+Remark: TypeAlias = str | Optima | Shortlist | Account
 """A step that asks for nothing, and is sent an empty list. Only a ``list`` is a generation."""
 
 T = TypeVar("T")
@@ -100,20 +157,40 @@ class Context:
     """The budget, if it is known in evaluations. A hint for planning: the engine enforces it."""
     allowed: Callable[[Point], bool] = lambda point: True
     """Whether a point meets the constraints on parameters. Asking is free."""
+    violation: Callable[[Point], float] | None = None
+    """How far it is from meeting them, if the study has any."""
+    current: Point | None = None
+    """The model's own settings, which may lie outside the space."""
+    objectives: int = 1
+    noisy: bool = False
+    common_random_numbers: bool = True
+    ledger: Callable[[], Ledger] = Ledger
+    """The whole study's budget as it stands, time included."""
 
     def requests(self, points: Iterable[Point]) -> list[Request]:
         return [Request(point, self.accuracy) for point in points]
 
     def scatter(self, count: int) -> Positions:
-        """Positions that cover every range evenly, and are allowed wherever chance finds such."""
+        """Positions that cover every range evenly, and are allowed if any can be found."""
         strata = np.column_stack([self.random.permutation(count) for _ in self.space])
         positions = (strata + self.random.random(strata.shape)) / count
+        in_vain = 0
         for position in positions:
-            for _ in range(_DRAWS_FOR_AN_ALLOWED_POINT):
-                if self.allowed(self.space.point_at(position)):
-                    break
-                position[:] = self.random.random(len(position))
+            if self._draw_until_allowed(position) or not self.violation:
+                continue
+            if in_vain < _REPAIRS_IN_VAIN:
+                moves = _MOVES_TO_AN_ALLOWED_POINT + 20 * len(position)
+                moved = repair(self.space, self.violation, position, self.random, moves)
+                in_vain = in_vain + 1 if moved is None else 0
+                position[:] = position if moved is None else moved
         return positions
+
+    def _draw_until_allowed(self, position: Positions) -> bool:
+        for _ in range(_DRAWS_FOR_AN_ALLOWED_POINT):
+            if self.allowed(self.space.point_at(position)):
+                return True
+            position[:] = self.random.random(len(position))
+        return False
 
     def first_points(self, count: int) -> list[Point]:
         """All the start points, and scattered ones to make up this many."""

@@ -1,0 +1,79 @@
+"""What the selection of a winner and of a front share, and how many replications they get."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from optimizer.cache import CONFIRMATION, Cache, Entry
+from optimizer.records import Evaluation
+from optimizer.result import Gain
+from optimizer.space import Point
+from optimizer.stopping import Stop
+from optimizer.strategies.base import Steps
+from optimizer.study import Study
+
+FEWEST = 2
+"""An interval needs this many replications."""
+EVALUATIONS_WORTH = 10
+"""What a selection may cost, in evaluations at the study's accuracy."""
+UNCONFIRMED = (
+    "The best point was not confirmed on fresh random numbers, so it may look better than it is."
+)
+
+# With fewer, an interval is honest but too wide to be of use.
+_USEFUL = 10
+
+
+@dataclass(frozen=True)
+class Answer:
+    best: Evaluation | None
+    confirmed: bool = False
+    warnings: tuple[str, ...] = ()
+    nearest_miss: Evaluation | None = None
+    current: Evaluation | None = None
+    gain: Gain | None = None
+    ties: tuple[Evaluation, ...] = ()
+    front: tuple[Evaluation, ...] = ()
+    account: str = ""
+    """What was done after the search, as a sentence."""
+
+
+def replications_to_reserve(study: Study, stop: Stop) -> int:
+    """The part of a budget of replications that the search leaves for the selection."""
+    budget, fixed = stop.replications, study.analysis.fixed_replications
+    if budget is None or not study.evaluator.statistical or budget < 2 * FEWEST:
+        return 0
+    most = max(EVALUATIONS_WORTH * fixed, budget // 20) if fixed else budget
+    return max(min(budget // 6, most), min(fixed or 0, budget // 4), FEWEST)
+
+
+class Selection(ABC):
+    def __init__(self, study: Study, cache: Cache) -> None:
+        self.study, self.cache = study, cache
+
+    @abstractmethod
+    def steps(self, spent: int, left: int | None) -> Steps[None]:
+        """Ask for what ``answer`` needs, given the replications that the search has spent and
+        those that the budget has left. Like any search, this may be cut short."""
+
+    @abstractmethod
+    def answer(self) -> Answer: ...
+
+    def is_noisy(self, entry: Entry) -> bool:
+        return self.study.evaluator.statistical and not entry.score.exact
+
+    def sizes(self, leader: Entry, spent: int, left: int | None) -> tuple[int, int]:
+        """The replications that a confirmation should have, and those there are for everything."""
+        score = leader.score
+        asked = self.study.analysis.fixed_replications or min(score.needed, spent // 4)
+        size = max(asked, score.replications, _USEFUL)
+        pot = min(EVALUATIONS_WORTH * size, max(spent // 2, 4 * size))
+        return size, pot if left is None else min(pot, left)
+
+    def fresh(self, point: Point | None) -> Entry | None:
+        """A point's confirmation, if it has been made."""
+        return None if point is None else self.cache.find(point, CONFIRMATION)
+
+    def current(self, noisy: bool) -> Entry | None:
+        point = self.study.current
+        entry = self.fresh(point) if noisy else self.cache.find(point)
+        return entry if entry and not entry.score.failed else None

@@ -1,0 +1,136 @@
+"""The answer to a study with one objective."""
+
+import math
+from dataclasses import replace
+
+from optimizer.cache import CONFIRMATION, Cache, Entry
+from optimizer.records import Evaluation, finite
+from optimizer.result import Gain
+from optimizer.selection.base import FEWEST, UNCONFIRMED, Answer, Selection
+from optimizer.selection.finalists import Finalist, choose_finalists
+from optimizer.selection.pairing import difference
+from optimizer.selection.race import Race
+from optimizer.strategies.base import Accuracy, Request, Steps
+from optimizer.study import Study
+
+_BLOCKS = 12
+# A small pot goes to the confirmation first, up to this many replications.
+_FIRST_CLAIM = 5
+
+
+class WinnerSelection(Selection):
+    def __init__(self, study: Study, cache: Cache) -> None:
+        super().__init__(study, cache)
+        self._noisy = cache.best is not None and self.is_noisy(cache.best)
+        finalists = choose_finalists(study.space, cache) if self._noisy else []
+        self._race = Race(study, cache, finalists)
+
+    def steps(self, spent: int, left: int | None) -> Steps[None]:
+        if not self._race.ranking:
+            return
+        leader = self._race.ranking[0].searched
+        size, pot = self.sizes(leader, spent, left)
+        # The winner, the current settings and, under constraints, a winner that does not hold.
+        looks = 3 if leader.score.margins else 2
+        size = min(size, max(pot // (looks + 2), min(pot, _FIRST_CLAIM)))
+        if size < FEWEST:
+            return
+        yield from self._race.run(pot - looks * size)
+        yield from self._confirm(size, math.inf if left is None else left - self._race.spent)
+
+    def _confirm(self, size: int, left: float) -> Steps[None]:
+        paired = self.study.analysis.common_random_numbers
+        block = max(size // _BLOCKS, 1) if paired else None
+        note = "Estimating the best point again, on fresh random numbers."
+        while (winner := self._winner()) and not self.fresh(winner.searched.point):
+            points = dict.fromkeys((winner.searched.point, self.study.current))
+            wanted = [point for point in points if not self.fresh(point)]
+            wanted = wanted[: int(min(left / size, len(wanted)))]
+            if not wanted:
+                return
+            yield note
+            yield [Request(p, Accuracy(replications=size), CONFIRMATION, block) for p in wanted]
+            left -= size * len(wanted)
+            note = "It did not hold on fresh random numbers, so the next finalist takes its place."
+
+    def _winner(self) -> Finalist | None:
+        """The first finalist that is feasible on all that is known of it."""
+        for finalist in self._race.ranking:
+            fresh = self.fresh(finalist.searched.point)
+            if fresh.feasible if fresh else finalist.assurance >= 0:
+                return finalist
+        return None
+
+    def answer(self) -> Answer:
+        if not self._noisy:
+            best = self.cache.best
+            if best is None or not best.feasible:
+                return Answer(None, nearest_miss=best.evaluation if best else None)
+            return self._beside_current(Answer(best.evaluation, confirmed=True), best)
+        winner = self._winner()
+        if winner is None:
+            return Answer(None, warnings=self._refutations(), nearest_miss=self._nearest_miss())
+        fresh = self.fresh(winner.searched.point)
+        looks = (fresh, winner.raced, winner.searched)
+        shown = next((entry for entry in looks if entry and entry.feasible), winner.searched)
+        warnings = [*self._refutations(), *([] if fresh else [UNCONFIRMED])]
+        if shown.evaluation and shown.evaluation.doubtful:
+            warnings.append(
+                f"The best point meets {' and '.join(shown.evaluation.doubtful)} by too little "
+                "to be sure, given the noise. More replications would tell."
+            )
+        answer = Answer(
+            shown.evaluation,
+            confirmed=fresh is not None,
+            warnings=tuple(warnings),
+            ties=self._ties(winner),
+            account=self._account(fresh),
+        )
+        return self._beside_current(answer, fresh) if fresh else answer
+
+    def _beside_current(self, answer: Answer, best: Entry) -> Answer:
+        current = self.current(self._noisy)
+        if current is None or current is best:
+            return replace(answer, current=current.evaluation if current else None)
+        saved = difference(self.study, current, best)
+        size = abs(current.score.value)
+        share = saved.value / size if size > 2 * current.score.standard_error else None
+        gain = Gain(saved.value, finite(saved.half_width) if self._noisy else None, share)
+        warnings = answer.warnings
+        if current.feasible and -gain.value > (gain.half_width or 0.0):
+            warnings += ("The model's current settings are better than the best point found.",)
+        return replace(answer, current=current.evaluation, gain=gain, warnings=warnings)
+
+    def _ties(self, winner: Finalist) -> tuple[Evaluation, ...]:
+        ties = []
+        for rival in self._race.ranking:
+            entry = self.fresh(rival.searched.point) or rival.raced or rival.searched
+            if rival is not winner and entry.feasible and not self._race.is_behind(rival, winner):
+                ties.append(entry.evaluation)
+        return tuple(tie for tie in ties if tie)
+
+    def _refutations(self) -> tuple[str, ...]:
+        for finalist in self._race.ranking:
+            fresh = self.fresh(finalist.searched.point)
+            if fresh is None or fresh.evaluation is None or fresh.feasible:
+                break
+            what = fresh.error or f"it broke {' and '.join(fresh.evaluation.broken)}."
+            return (f"The search's favourite was set aside. On fresh random numbers, {what}",)
+        return ()
+
+    def _nearest_miss(self) -> Evaluation | None:
+        looks = [
+            entry
+            for finalist in self._race.ranking
+            for entry in (self.fresh(finalist.searched.point), finalist.raced, finalist.searched)
+        ] or [self.cache.best]
+        misses = [e for e in looks if e and not e.feasible and not e.score.failed]
+        return min(misses, key=lambda entry: entry.score.violation).evaluation if misses else None
+
+    def _account(self, fresh: Entry | None) -> str:
+        if fresh is None:
+            return ""
+        again = f"was estimated again on {fresh.score.replications:,} fresh replications."
+        if not self._race.spent:
+            return f"The best point {again}"
+        return f"Then {len(self._race.ranking)} finalists raced, and the winner {again}"

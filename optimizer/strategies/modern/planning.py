@@ -1,0 +1,102 @@
+"""Fitting ``auto``'s plan to a budget of evaluations, replications, generations or time."""
+
+import math
+from dataclasses import dataclass
+
+from optimizer.ledger import Ledger
+
+# The stages' shares of the new points, and of the replications. A point costs three times as much
+# in each stage as in the one before.
+POINT_SHARES = (0.44, 0.28, 0.17, 0.11)
+COST_SHARES = (0.075, 0.145, 0.27, 0.51)
+
+# With no budget given, the search takes no more firings or replications than this.
+_OPEN_EVENTS, _OPEN_REPLICATIONS = 150_000_000, 10_000_000
+# Of the replications that its evaluations would take at the study's accuracy, it spends this share.
+_OPEN_SHARE, _GIVEN_SHARE = 0.5, 0.9
+_NARROWEST, _WIDEST = 4, 32
+_GENERATIONS = 50
+
+
+@dataclass(frozen=True)
+class Plan:
+    ledger: Ledger
+    points: int
+    """How many the whole search should try."""
+    replications: float
+    """How many it may spend in all."""
+    counts_points: bool
+    """Whether it is the number of points that will end it."""
+
+    @classmethod
+    def fitted(cls, ledger: Ledger, dimensions: int, needed: int) -> "Plan":
+        """``needed`` is what the study's own accuracy takes at a good point."""
+        usual = 60 + 60 * dimensions
+        limits = [
+            limit
+            for limit in (
+                ledger.most_replications,
+                None
+                if ledger.replications_in_time is None
+                else ledger.replications + ledger.replications_in_time,
+            )
+            if limit is not None
+        ]
+        most = ledger.most_evaluations
+        if ledger.most_generations is not None:
+            in_generations = ledger.most_generations * 2 * _NARROWEST
+            most = min(most or in_generations, in_generations)
+        if ledger.open:
+            points = min(usual, most or usual) if needed > 1 else most or usual
+            each = ledger.events / max(ledger.replications, 1)
+            wanted = min(_OPEN_SHARE * points * needed, _OPEN_EVENTS / max(each, 1))
+            return cls(ledger, points, max(min(wanted, _OPEN_REPLICATIONS), points), True)
+        if not limits:
+            points = most or usual
+            return cls(ledger, points, max(_GIVEN_SHARE * needed, 1) * points, True)
+        replications = min(limits)
+        # A budget that is ample for the usual number of points buys more of them, too.
+        ample = replications / (usual * needed)
+        points = round(usual * min(max(ample, 1) ** (0.5 if needed > 1 else 1), 8))
+        if most is not None and most <= min(4 * points, replications):
+            # A limit on time may be no more than a safety net.
+            if ledger.most_replications is None:
+                replications = min(replications, needed * most)
+            return cls(ledger, most, replications, True)
+        return cls(ledger, points, replications, False)
+
+    @property
+    def affordable(self) -> int:
+        """The points that there will be, since each takes a replication."""
+        return max(int(min(self.points, self.replications)), 1)
+
+    @property
+    def width(self) -> int:
+        """The points in a batch."""
+        if self.ledger.most_generations is not None:
+            return 2 * _NARROWEST
+        return min(max(self.affordable // _GENERATIONS, _NARROWEST), _WIDEST)
+
+    @property
+    def spent(self) -> float:
+        """The share of the work that is done."""
+        ledger = self.ledger
+        generations = ledger.generations / (ledger.most_generations or math.inf)
+        shares = ledger.replications / max(self.replications, 1), ledger.time_gone or 0, generations
+        return min(max(shares), 1.0)
+
+    @property
+    def done(self) -> float:
+        """The share of the search that is done, which runs ahead of its cost."""
+        return min(max(self.ledger.evaluations / self.points, self.spent), 1.0)
+
+    def level(self, stage: int) -> int:
+        """The replications a point for a stage that begins now."""
+        left = max(self.replications - self.ledger.replications, 0)
+        share = COST_SHARES[stage] / sum(COST_SHARES[stage:])
+        carried = self.carried(stage) if stage else 0
+        return max(int(left * share / (self.points * POINT_SHARES[stage] + carried * 2 / 3)), 1)
+
+    def carried(self, stage: int) -> int:
+        """How many of the best points go on into a stage."""
+        return min(max(round(self.affordable * POINT_SHARES[stage] / 2), 3), 40)
