@@ -1,5 +1,7 @@
 """Sets of points under several objectives. Rows are points, and every column is minimised."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,6 +15,17 @@ def undominated(values: Values) -> list[int]:
         if not (values[kept] <= values[row]).all(axis=1).any():
             kept.append(int(row))
     return kept
+
+
+def fronts(values: Values) -> Iterator[NDArray[np.intp]]:
+    """The rows that no other beats, then those that only these beat, and so on."""
+    no_worse = (values[:, None] <= values).all(axis=2)
+    beats = no_worse & ~no_worse.T
+    beaten_by = beats.sum(axis=0)
+    while len(front := np.flatnonzero(beaten_by == 0)):
+        yield front
+        beaten_by -= beats[front].sum(axis=0)
+        beaten_by[front] = -1
 
 
 def crowding(values: Values) -> Values:

@@ -122,10 +122,13 @@ class Study:
             document["strategy"] = {"name": strategy}
         return Study.from_document(document, self.model)
 
+    def with_keys(self, **keys: Any) -> "Study":
+        """The same study with these keys of its document replaced."""
+        return Study.from_document({**self.document, **keys}, self.model)
+
     def continued(self, stop: Mapping[str, Any], generations: int) -> "Study":
         """The study that goes on from this one's last generation, within new limits in all."""
-        changes = {"stop": dict(stop), "continues": list(self.budgets(generations))}
-        return Study.from_document({**self.document, **changes}, self.model)
+        return self.with_keys(stop=dict(stop), continues=list(self.budgets(generations)))
 
     def budgets(self, generations: int) -> tuple[Mapping[str, Any], ...]:
         """The earlier budgets and this one, as the ``continues`` key of a study that goes on."""
@@ -139,7 +142,7 @@ class Study:
             (*self.start, *list(dict.fromkeys(nearest))[:_MOST_POINTS_TAKEN_OVER])
         )
         listed = json.loads(json.dumps([self.space.parameters(point) for point in start]))
-        return Study.from_document({**self.document, "start": listed}, self.model)
+        return self.with_keys(start=listed)
 
     @property
     def objective(self) -> Objective:

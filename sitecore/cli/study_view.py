@@ -12,7 +12,8 @@ from optimizer.control import Control, Signal
 from optimizer.records import Evaluation, Generation, Observer, Progress
 from optimizer.stopping import STOP_REASONS
 from optimizer.variables import shown
-from simulators.display import format_estimate
+from optimizer.work import Log
+from simulators.display import format_estimate, format_number
 from sitecore.cli import output
 
 
@@ -52,13 +53,20 @@ def _stop_on_interrupt() -> Iterator[Control]:
         signal.signal(signal.SIGINT, before)
 
 
-def run_in_view(study: Study, runs: int) -> list[StudyResult]:
+def run_in_view(
+    study: Study, runs: int, log: Log | None, seconds_spent: float
+) -> list[StudyResult]:
     """Run a study on consecutive seeds, until they are done or the user stops it."""
     results = []
     with _stop_on_interrupt() as control, output.progress_bar(study.strategy.label) as show:
         for run in range(runs):
             seeded = study.updated(seed=study.seed + run) if run else study
-            results.append(run_study(seeded, observer=_Bar(show, run, runs), control=control))
+            bar = _Bar(show, run, runs)
+            results.append(
+                run_study(
+                    seeded, log=log, observer=bar, control=control, seconds_spent=seconds_spent
+                )
+            )
             if results[-1].stopped_by == "user":
                 break
     return results
@@ -68,10 +76,16 @@ def print_result(study: Study, result: StudyResult) -> None:
     if result.problem:
         typer.echo(f"{result.problem}\n")
     if result.best:
-        _print_point(study, "Best setting" if result.confirmed else "Best so far", result.best)
+        heading = "Best setting" if result.confirmed else "Best so far"
+        _print_point(study, "Most balanced setting" if result.front else heading, result.best)
     elif result.nearest_miss:
         _print_point(study, "Nearest miss", result.nearest_miss)
+    if comparison := _beside_current(study, result):
+        typer.echo(f"{comparison}\n")
+    _print_list(study, "Cannot be told apart from it", result.ties)
+    _print_list(study, "Front", result.front)
     _print_list(study, "Optima", result.optima)
+    typer.echo(result.summary)
 
     noisy = study.evaluator.statistical
     effort = [output.duration(result.seconds), output.counted(result.evaluations, "evaluation")]
@@ -82,6 +96,24 @@ def print_result(study: Study, result: StudyResult) -> None:
     if noisy and (result.best or result.nearest_miss):
         fresh = "The values come from fresh random numbers. " if result.confirmed else ""
         typer.echo(fresh + output.intervals(study.analysis.confidence))
+
+
+def _beside_current(study: Study, result: StudyResult) -> str | None:
+    best, current, gain = result.best, result.current, result.gain
+    if best is None or current is None:
+        return None
+    if best.parameters == current.parameters:
+        return "These are the model's current settings."
+    values = " and ".join(format_estimate(e.value, e.half_width) for e in current.objectives)
+    broken = f", and break {' and '.join(current.broken)}" if current.broken else ""
+    today = f"The model's current settings give {values}{broken}."
+    if gain is None:
+        return today
+    size = f"{format_estimate(abs(gain.value), gain.half_width)} {study.objective.unit}".strip()
+    if abs(gain.value) <= (gain.half_width or 0.0):
+        return f"{today} The two cannot be told apart: they differ by {size}."
+    share = "" if gain.share is None else f" ({format_number(100 * abs(gain.share), 2)}%)"
+    return f"{today} This is {'better' if gain.clear else 'worse'} by {size}{share}."
 
 
 def _print_list(study: Study, heading: str, points: Sequence[Evaluation]) -> None:

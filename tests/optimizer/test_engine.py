@@ -12,18 +12,23 @@ from optimizer.strategies.swarm import ParticleSwarm
 from optimizer.threads import ThreadExecutor
 from optimizer.work import MemoryLog
 from simulators import Evaluator, Model
+from tests.optimizer import helpers
 from tests.optimizer.helpers import (
     PowerCutError,
     Recorder,
     Remote,
     function_model,
     scripted,
-    study_of,
     untimed,
     watch,
 )
 
 A, B = (0.0, 0.0), (1.0, 1.0)
+
+
+def study_of(model=None, **document):
+    """With a plain strategy, which spends the study's replications on every point."""
+    return helpers.study_of(model, **{"strategy": "pso", **document})
 
 
 def noisy(**document):
@@ -55,8 +60,10 @@ def test_a_known_point_costs_nothing_and_more_accuracy_costs_only_the_difference
     executor = Remote()
     study = scripted(noisy(), search)
     result, heard = watch(study, executor=executor)
-    assert [task.replications for task in executor.performed[:-1]] == [range(20), range(20, 100)]
-    assert [(e.number, e.replications) for e in heard.evaluations[:-1]] == [(1, 20), (1, 100)]
+    searched = [task.replications for task in executor.performed if task.seed == study.seed]
+    assert searched == [range(20), range(20, 100)]
+    told = [(e.number, e.replications) for e in heard.evaluations if not e.stream]
+    assert told == [(1, 20), (1, 100)]
     direct = Evaluator(study.model, study.analysis.updated({"replications": 100})).evaluate(seed=1)
     assert result.leaders[0].objective.value == pytest.approx(direct.measures["f"].value)
     assert result.evaluations == 1
@@ -202,7 +209,7 @@ def test_processor_time_is_summed_over_the_workers_and_leaves_room_to_confirm():
 
 
 def test_stops_after_its_generations():
-    result = run_study(study_of(stop={"generations": 3}, strategy={"population": 5}))
+    result = run_study(study_of(stop={"generations": 3}, strategy={"name": "pso", "population": 5}))
     assert (result.generations, result.evaluations, result.stopped_by) == (3, 15, "generations")
 
 

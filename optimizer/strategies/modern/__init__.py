@@ -1,8 +1,8 @@
 """The default strategy, and the present-day methods that stand beside it.
 
 ``auto`` runs a pilot and then ``racing``, ``staged`` or ``nsga2``. A staged search follows a
-``planning.Plan``: the ``archive`` holds what it has seen, a ``survey`` ranks that and fits a Gaussian
-``process``, the ``portfolio`` of ``moves`` proposes points, and the ``ladder`` evaluates them.
+``planning.Plan``: the ``archive`` holds what it has seen, a ``survey`` ranks that and fits a
+Gaussian ``process``, the ``portfolio`` of ``moves`` proposes points, and the ``ladder`` runs them.
 """
 
 from optimizer.strategies.base import Strategy

@@ -128,7 +128,9 @@ class Archive:
         errors = np.array([[m.standard_error for m in s.margins] for s in scores]).reshape(shape)
         undefined = ~np.isfinite(means)
         worst = np.abs(np.where(undefined, 0.0, means)).max(axis=0, initial=0.0)
-        means = np.clip(np.where(undefined, np.sign(means) * (worst + 1), means), -_LARGEST, _LARGEST)
+        means = np.clip(
+            np.where(undefined, np.sign(means) * (worst + 1), means), -_LARGEST, _LARGEST
+        )
         margins = means - SURE * self.caution * errors
         # A limit such as "lost <= 0" can be met, but never beyond doubt.
         margins = np.where((margins >= 0).any(axis=0), margins, means)

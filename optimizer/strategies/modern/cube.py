@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from optimizer.allowed import repair
-from optimizer.space import Point, Stepped
+from optimizer.space import Point, Stepped, Value
 from optimizer.strategies.base import Context
 from optimizer.strategies.modern.kernel import Floats
 
@@ -58,7 +58,7 @@ class Cube:
 
     def every_point(self) -> Iterator[Point]:
         """Of a space that has a size."""
-        columns = []
+        columns: list[list[Value]] = []
         for variable in self.space:
             size = variable.size or 1
             if isinstance(variable, Stepped):

@@ -8,6 +8,7 @@ import numpy as np
 from optimizer.space import Point
 from optimizer.strategies.base import Accuracy, Context, Request, Score, Steps
 from optimizer.strategies.modern.archive import Archive
+from optimizer.strategies.modern.kernel import Floats
 from optimizer.strategies.modern.survey import Survey
 
 # A point is out of the running when it is behind by this many deviations of its noise.
@@ -76,7 +77,7 @@ class Ladder:
             return math.sqrt(self._unsettled([point])[0])
         return self._archive.scores[point].standard_error
 
-    def _unsettled(self, points: Sequence[Point]) -> np.ndarray:
+    def _unsettled(self, points: Sequence[Point]) -> Floats:
         """The variance by which more replications would still move scores against each other,
         on common random numbers. It is judged by how they moved on the last step up."""
         archive = self._archive
@@ -88,4 +89,4 @@ class Ladder:
         if step is None:
             return errors if self.level >= _FEWEST_TO_SCREEN else np.full(len(points), np.inf)
         growth = self.level / self.levels[-2]
-        return np.maximum(step.scatter / (growth - 1), step.share * errors * growth / (growth - 1))
+        return np.asarray(np.maximum(step.scatter, step.share * errors * growth) / (growth - 1))

@@ -84,7 +84,9 @@ class Moves:
         random, d, positions = self._random, self._cube.dimensions, survey.table.positions
         shape = _CANDIDATES, d
         good = positions[random.choice(survey.order[:10], _CANDIDATES)]
-        nearby = good + random.standard_normal(shape) * 10 ** random.uniform(-2.5, -0.5, (shape[0], 1))
+        nearby = good + random.standard_normal(shape) * 10 ** random.uniform(
+            -2.5, -0.5, (shape[0], 1)
+        )
         swapped = np.tile(positions[survey.leader], (_CANDIDATES, 1))
         rows = np.arange(_CANDIDATES)
         swapped[rows, random.integers(d, size=_CANDIDATES)] = random.uniform(-0.05, 1.05, shape[0])

@@ -36,7 +36,7 @@ class Nsga2(Strategy):
         description="The share of children that have two parents.",
     )
     closeness: Number = Field(
-        10,
+        15,
         ge=0,
         le=100,
         title="Closeness",
@@ -85,13 +85,12 @@ class Nsga2(Strategy):
 
 def _ranked(population: dict[Point, Score]) -> list[Point]:
     """Front by front and the least crowded first, and then the infeasible ones."""
-    left = [point for point, score in population.items() if score.usable]
+    usable = [point for point, score in population.items() if score.usable]
     ranked = []
-    while left:
-        values = np.array([population[p].values or (population[p].value,) for p in left])
-        front = pareto.undominated(values)
-        room = pareto.crowding(values[front])
-        ranked += [left[front[index]] for index in np.argsort(-room, kind="stable")]
-        left = [point for row, point in enumerate(left) if row not in front]
+    if usable:
+        values = np.array([population[p].values or (population[p].value,) for p in usable])
+        for front in pareto.fronts(values):
+            room = pareto.crowding(values[front]) if len(front) > 2 else np.zeros(len(front))
+            ranked += [usable[row] for row in front[np.argsort(-room, kind="stable")]]
     unusable = (point for point, score in population.items() if not score.usable)
     return ranked + sorted(unusable, key=lambda point: population[point].rank)

@@ -58,7 +58,9 @@ class Posterior:
         self._weights = kernel.weights(settings).ravel()
         self._weighed = data.features * self._weights
         self._apart = distances(self._scaled, self._scaled)
-        covariance = kernel.total(settings, self._apart, data.cross, self._weighed @ data.features.T)
+        covariance = kernel.total(
+            settings, self._apart, data.cross, self._weighed @ data.features.T
+        )
         self._whitener = _inverse_root(covariance, data.noise + kernel.nugget(settings))
         white = self._whitener @ data.values
         self._alpha = self._whitener.T @ white
@@ -68,7 +70,9 @@ class Posterior:
     def slopes(self) -> Floats:
         kernel, data = self.kernel, self._data
         pull = (np.outer(self._alpha, self._alpha) - self._whitener.T @ self._whitener) / 2
-        own = kernel.slopes(self.settings, pull, self._scaled, self._apart, data.cross, data.features)
+        own = kernel.slopes(
+            self.settings, pull, self._scaled, self._apart, data.cross, data.features
+        )
         return np.asarray(own - (self.settings - kernel.usual) / kernel.latitude**2)
 
     def mean(self, positions: Floats) -> Floats:
@@ -120,7 +124,9 @@ class Process:
         self._damped = False
         self._fits = 0
 
-    def fit(self, positions: Floats, values: Floats, noise: Floats, learn: bool = True) -> Posterior:
+    def fit(
+        self, positions: Floats, values: Floats, noise: Floats, learn: bool = True
+    ) -> Posterior:
         """``noise`` is the variance that each value is known to have."""
         learn = learn or not self._fits
         scales = [self._damped]

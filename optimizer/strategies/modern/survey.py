@@ -170,7 +170,9 @@ class Surveyor:
         """The best rows and the latest, and then those that lie furthest from all taken so far."""
         if len(order) <= most:
             return np.arange(len(order))
-        rows = list(dict.fromkeys([*order[: most // 5], *range(len(order) - most // 8, len(order))]))
+        rows = list(
+            dict.fromkeys([*order[: most // 5], *range(len(order) - most // 8, len(order))])
+        )
         # Under noise, close neighbours are worth having, as they average each other's luck.
         if most == _MOST_NOISY_ROWS:
             rest = np.setdiff1d(np.arange(len(order)), rows)

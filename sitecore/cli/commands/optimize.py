@@ -1,5 +1,6 @@
 """``netune optimize``: run a study on this machine."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -28,18 +29,55 @@ def optimize(
             metavar="N", min=1, max=100_000, help="Run seeds S, S + 1, ... and print a JSON list."
         ),
     ] = None,
+    evaluations: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="A budget, in place of the study's.")
+    ] = None,
+    replications: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="A budget, in place of the study's.")
+    ] = None,
+    seconds: Annotated[
+        float | None, typer.Option(metavar="T", help="A budget, in place of the study's.")
+    ] = None,
+    log: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Keep the work done in this file, and reuse what it has."
+        ),
+    ] = None,
+    start_from: Annotated[
+        Path | None,
+        typer.Option(metavar="RESULT", help="Try the best points of this JSON result first."),
+    ] = None,
+    go_on: Annotated[
+        Path | None,
+        typer.Option(
+            "--continue",
+            metavar="RESULT",
+            help="Go on from this JSON result, with a larger budget.",
+        ),
+    ] = None,
     net: Net = None,
     as_json: AsJson = False,
 ) -> None:
     """Search for a model's best parameters. Ctrl-C gives the best so far."""
     with explained(path):
         from optimizer import load_study
+        from optimizer.past import FileLog, continued, started_from
         from simulators import ModelError
         from sitecore.cli.study_view import print_result, run_in_view
 
         study = load_study(path, net=net).updated(seed=seed, strategy=strategy)
-        start_kernels(study.evaluator)
-        results = run_in_view(study, repeat or 1)
+        limits = {"evaluations": evaluations, "replications": replications, "seconds": seconds}
+        if stop := {key: limit for key, limit in limits.items() if limit is not None}:
+            study = study.with_keys(stop=stop)
+        if start_from:
+            study = started_from(study, start_from)
+        if go_on and repeat:
+            raise ModelError("--continue goes on from one run, so it does not go with --repeat.")
+        study, seconds_spent = continued(study, go_on) if go_on else (study, 0.0)
+        with FileLog(log) if log else nullcontext() as outcomes:
+            start_kernels(study.evaluator)
+            results = run_in_view(study, repeat or 1, outcomes, seconds_spent)
         if all(result.failed for result in results):
             problem = str(results[0].problem)
             raise ModelError(problem[0].lower() + problem[1:])

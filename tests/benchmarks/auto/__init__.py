@@ -1,0 +1,8 @@
+"""The default strategy against its peers and against true values: `make bench ARGS=auto`."""
+
+
+def main():
+    from tests.benchmarks.auto import coverage, firings, published, ranks
+
+    for part in (ranks, published, firings, coverage):
+        part.main()
