@@ -53,10 +53,14 @@ def choose_finalists(space: Space, cache: Cache) -> list[Finalist]:
         _plain(entry) for entry in _varied(space, [e for e in entries if e.score.usable])
     ]
     if entries and entries[0].score.margins:
-        ladder = [next((e for e in entries if e.score.assurance >= z), None) for z in _ASSURANCES]
-        ladder.append(max(entries, key=lambda e: e.score.assurance) if not ladder[-1] else None)
-        taken = {finalist.searched for finalist in finalists}
-        finalists += [_plain(e) for e in dict.fromkeys(ladder) if e and e not in taken]
+        # One replication has no interval, so it would pass for certain.
+        measured = [entry for entry in entries if entry.score.replications > 1] or entries
+        safest = max(entry.score.assurance for entry in measured)
+        for wanted in (min(assurance, safest) for assurance in _ASSURANCES):
+            entry = next(entry for entry in measured if entry.score.assurance >= wanted)
+            rivals = (f.searched for f in finalists if f.assurance >= wanted)
+            if all(_cautious(entry) < _cautious(rival) for rival in rivals):
+                finalists.append(_plain(entry))
     hopeful = [finalist for finalist in finalists if finalist.assurance > -SURE]
     return sorted(hopeful, key=lambda f: (f.assurance < SURE, f.assurance < 0))
 

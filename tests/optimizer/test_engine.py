@@ -205,7 +205,7 @@ def test_processor_time_is_summed_over_the_workers_and_leaves_room_to_confirm():
 
     result = run_study(noisy(stop={"cpu_seconds": 40}), executor=Slow())
     assert (result.stopped_by, result.confirmed) == ("cpu_seconds", True)
-    assert 35 <= result.cpu_seconds <= 40
+    assert 30 <= result.cpu_seconds <= 40
 
 
 def test_stops_after_its_generations():

@@ -36,7 +36,7 @@ class Auto(Strategy):
         archive = Archive(cube, context.common_random_numbers)
         ladder = yield from _pilot(context, archive)
         needed = _needed(archive)
-        plan = Plan.fitted(context.ledger(), cube.dimensions, needed)
+        plan = Plan.fitted(context.ledger(), cube, needed)
         if context.objectives > 1:
             yield from _trade_off(context, archive, plan, ladder)
         elif _can_race(context, archive, plan):
@@ -56,7 +56,7 @@ def _pilot(context: Context, archive: Archive) -> Steps[Ladder]:
         return ladder
     # The least that any accuracy takes, so that the pilot stays a small part of any plan.
     fixed = max(score.needed for score in archive.scores.values())
-    plan = Plan.fitted(context.ledger(), archive.cube.dimensions, max(fixed, 2))
+    plan = Plan.fitted(context.ledger(), archive.cube, max(fixed, 2))
     level = min(plan.level(0), _PILOT_REPLICATIONS)
     if level > 1:
         ladder = Ladder(context, archive, level)
@@ -77,16 +77,14 @@ def _needed(archive: Archive) -> int:
 
 def _can_race(context: Context, archive: Archive, plan: Plan) -> bool:
     size, most = context.space.size, plan.ledger.most_evaluations
-    if size is None or size > min(_MOST_TO_RACE, plan.points):
+    if size is None or size > min(_MOST_TO_RACE, most or size):
         return False
     # The last evaluation of a budget ends the search, and would leave no room for a race.
     return not archive.noisy or (size != most and 4 * size <= plan.replications)
 
 
 def _trade_off(context: Context, archive: Archive, plan: Plan, ladder: Ladder) -> Steps[None]:
-    points = plan.points if plan.counts_points else _TRADE_OFF_POINTS * plan.points
-    if plan.ledger.open:
-        points = plan.ledger.most_evaluations or points
+    points = plan.ledger.most_evaluations or _TRADE_OFF_POINTS * plan.points
     points = min(points, context.space.size or points)
     level = max(math.floor(plan.replications / points), ladder.level)
     each = f", at {level:,} replications each" if archive.noisy else ""

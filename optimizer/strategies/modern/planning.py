@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from optimizer.ledger import Ledger
+from optimizer.strategies.modern.cube import Cube
 
 # The stages' shares of the new points, and of the replications. A point costs three times as much
 # in each stage as in the one before.
@@ -29,9 +30,11 @@ class Plan:
     """Whether it is the number of points that will end it."""
 
     @classmethod
-    def fitted(cls, ledger: Ledger, dimensions: int, needed: int) -> "Plan":
+    def fitted(cls, ledger: Ledger, cube: Cube, needed: int) -> "Plan":
         """``needed`` is what the study's own accuracy takes at a good point."""
-        usual = 60 + 60 * dimensions
+        usual = 60 + 60 * cube.dimensions
+        if needed > 1 and (size := cube.space.size):
+            usual = min(usual, 10 + 4 * math.isqrt(size))
         limits = [
             limit
             for limit in (

@@ -164,7 +164,7 @@ class StagedSearch:
         return min(level, _MOST_ACCURATE * self._needed) if self._plan.counts_points else level
 
     def _fitted(self) -> Plan:
-        return Plan.fitted(self._context.ledger(), self._archive.cube.dimensions, self._needed)
+        return Plan.fitted(self._context.ledger(), self._archive.cube, self._needed)
 
     def _account(self, settled: bool = False) -> Account:
         summary = "Searched {points} by a surrogate of the whole space and by local refinement"
