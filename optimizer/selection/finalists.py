@@ -48,18 +48,26 @@ class Finalist:
 
 def choose_finalists(space: Space, cache: Cache) -> list[Finalist]:
     """Best first. Empty if no point is feasible or within its noise of being so."""
-    entries = sorted(cache.valued(), key=lambda e: (_cautious(e), e.number))
+    if cache.best is None:
+        return []
+    spread = cache.best.score.standard_error * math.sqrt(cache.best.score.replications)
+
+    def cautious(entry: Entry) -> float:
+        """So that a rough estimate does not push out a precise one by luck."""
+        return entry.score.value + spread / math.sqrt(entry.score.replications)
+
+    entries = sorted(cache.valued(), key=lambda e: (cautious(e), e.number))
     finalists = _nominated(cache) or [
         _plain(entry) for entry in _varied(space, [e for e in entries if e.score.usable])
     ]
-    if entries and entries[0].score.margins:
+    if entries[0].score.margins:
         # One replication has no interval, so it would pass for certain.
         measured = [entry for entry in entries if entry.score.replications > 1] or entries
         safest = max(entry.score.assurance for entry in measured)
         for wanted in (min(assurance, safest) for assurance in _ASSURANCES):
             entry = next(entry for entry in measured if entry.score.assurance >= wanted)
             rivals = (f.searched for f in finalists if f.assurance >= wanted)
-            if all(_cautious(entry) < _cautious(rival) for rival in rivals):
+            if all(cautious(entry) < cautious(rival) for rival in rivals):
                 finalists.append(_plain(entry))
     hopeful = [finalist for finalist in finalists if finalist.assurance > -SURE]
     return sorted(hopeful, key=lambda f: (f.assurance < SURE, f.assurance < 0))
@@ -78,11 +86,6 @@ def _nominated(cache: Cache) -> list[Finalist]:
 
 def _plain(entry: Entry) -> Finalist:
     return Finalist(entry, entry.score.value, _SEARCH_WEIGHT * entry.score.replications)
-
-
-def _cautious(entry: Entry) -> float:
-    """So that a rough estimate does not push out a precise one by luck."""
-    return entry.score.value + entry.score.standard_error
 
 
 def _varied(space: Space, entries: list[Entry]) -> list[Entry]:
