@@ -19,7 +19,7 @@ def undominated(values: Values) -> list[int]:
 
 def fronts(values: Values) -> Iterator[NDArray[np.intp]]:
     """The rows that no other beats, then those that only these beat, and so on."""
-    no_worse = (values[:, None] <= values).all(axis=2)
+    no_worse = np.asarray((values[:, None] <= values).all(axis=2))
     beats = no_worse & ~no_worse.T
     beaten_by = beats.sum(axis=0)
     while len(front := np.flatnonzero(beaten_by == 0)):
