@@ -45,8 +45,12 @@ def curves(
     points: int = 50,
     seed: int = 1,
     monitor: Monitor | None = None,
+    after: float = 0.0,
 ) -> Curves:
-    """Every measure at evenly spaced times up to the horizon, from one set of replications."""
+    """Every measure at evenly spaced times up to the horizon, from one set of replications.
+
+    With `after`, they continue curves that ended at that time.
+    """
     solver = evaluator.solver
     with located(source=evaluator.model.source):
         setting = evaluator.setting(parameters)
@@ -54,9 +58,11 @@ def curves(
             raise ModelError("curves over time need a horizon, and a model that has a clock.")
         if not 1 <= points <= MAX_POINTS:
             raise ModelError(f"a curve has 1 to {MAX_POINTS:,} points, not {points:,}.")
+        if not 0 <= after < setting.horizon:
+            raise ModelError(f"curves can go on only from before the horizon, not from {after:g}.")
         count = evaluator.analysis.replications or DEFAULT_REPLICATIONS
         replications = range(count if evaluator.statistical else 1)
-        times = setting.horizon * (np.arange(1, points + 1) / points)
+        times = after + (setting.horizon - after) * (np.arange(1, points + 1) / points)
         samples = solver.samples_over_time(
             setting, seed, replications, times, monitor or (lambda _: None)
         )

@@ -128,8 +128,14 @@ def counter_of(statistic: Statistic, among: Collection[str]) -> str | None:
     return None
 
 
+def needed(statistic: Statistic, among: Collection[str], *, has_horizon: bool) -> set[str]:
+    """The counters that have to be part of the state to find a statistic."""
+    if has_horizon and counter_of(statistic, among):
+        return set()
+    return {name for name in names_in(statistic.expression or ONE) if name in among}
+
+
 def dispensable(net: Net, statistics: Sequence[Statistic], *, has_horizon: bool) -> set[str]:
     """The counters that these statistics can be found without."""
     found = counters(net)
-    needing = [s for s in statistics if not (has_horizon and counter_of(s, found))]
-    return found - {name for s in needing for name in names_in(s.expression or ONE)}
+    return found.difference(*(needed(s, found, has_horizon=has_horizon) for s in statistics))

@@ -110,13 +110,14 @@ class Reader:
         """A peak passes each level with some chance, and these add up to its mean."""
         levels = self._levels(index)
         level = float(levels()[0])
-        peak: Array = np.array(level)
+        peak: Array = np.full(1, level)
         for _ in range(MAX_PEAK_LEVELS):
             passed = chances(partial(_above, levels, level), (index, level))
             higher = levels()[levels() > level]
             if not len(higher) or passed.max() * (higher.max() - level) < _NEVER_SEEN * peak.max():
                 return peak
-            peak, level = peak + passed * (higher.min() - level), float(higher.min())
+            next_level = float(higher.min())
+            peak, level = peak + passed * (next_level - level), next_level
             if not passed.any():
                 return peak
         raise TooLargeError(

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from simulators.chains.graph import Graph
-from simulators.chains.layout import Layout, check_state_says_all, counters, increments
+from simulators.chains.layout import Layout, check_state_says_all, counters
 from simulators.chains.long_run import Classes, check_time_passes
 from simulators.document import Monitor
 from simulators.errors import ModelError, located
 from simulators.expressions import Expression, Value
 from simulators.expressions.syntax import ONE, Draw
+from simulators.kernels.jit import Array
 from simulators.markov.phases import Phases
 from simulators.model import Model
 from simulators.net import Net
@@ -86,17 +87,19 @@ def explored(
     check_time_passes(graph, classes)
     edges = graph.edges
     on_cycle = classes.labels[edges["source"]] == classes.labels[edges["target"]]
-    recurring = set(np.unique(edges["transition"][on_cycle]).tolist())
-    endless = {
-        counter
-        for counter in omittable
-        if any(transition in recurring for transition, _ in increments(layout.net, counter))
-    }
+    endless = refilled(graph, on_cycle, omittable)
     if len(endless) == len(omittable):
         return graph
     graph = Graph(layout, values, Phases(), endless, max_states)
     graph.explore(monitor)
     return graph
+
+
+def refilled(graph: Graph, edges: Array, among: Collection[str]) -> set[str]:
+    """The counters that one of these edges adds to."""
+    firing = np.unique(graph.edges["transition"][edges])
+    filled = {p for index in firing[firing >= 0] for p in graph.layout.transitions[index].outputs}
+    return filled.intersection(among)
 
 
 def describe(graph: Graph) -> Reachability:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,17 @@ from simulators.chains.long_run import Classes, Effort, LongRun, check_time_pass
 from simulators.chains.progress import rising
 from simulators.chains.statistics import Condition, Reader, check_finite, observed
 from simulators.document import Monitor, Setting, part_of
+from simulators.errors import SimulationError
 from simulators.estimation.sample import Sample
 from simulators.expressions import Value
 from simulators.kernels.jit import Array
 from simulators.markov import transient
 from simulators.markov.phases import Phases, check_delays
-from simulators.markov.reachability import describe, explored
-from simulators.measures import PER_UNIT_TIME, Measures
+from simulators.markov.reachability import describe, explored, refilled
+from simulators.measures import Measures, Statistic
 from simulators.net import Net
 
+MAX_STATES = 5_000_000
 _FIRST_STATES, _MOST_PARTIAL_STATES = 1000, 1_000_000
 # As a share of the tolerance, the probability that may reach states which were left out.
 _LOSS = 1e-3
@@ -40,11 +43,11 @@ class ExactSolver:
             measures.check_need_no_horizon()
         check_delays(net)
         layout.check_state_says_all(net, statistics, self.method)
-        self._omittable = layout.dispensable(net, statistics, has_horizon=has_horizon)
         self._layout = layout.Layout(net, observed(net, statistics))
-        self._steady = not has_horizon and any(s.aggregate in PER_UNIT_TIME for s in statistics)
-        # Once the whole graph has proved too large, later points do not try it first.
-        self._too_large: TooLargeError | None = None
+        self._counters = layout.counters(net)
+        self._max_states = analysis.max_states or MAX_STATES
+        # Once the whole graph has proved too large, later points try a part of it first.
+        self._was_too_large = False
 
     def sample(self, setting: Setting, seed: int, replications: range, monitor: Monitor) -> Sample:
         times = np.array([] if setting.horizon is None else [setting.horizon])
@@ -53,17 +56,8 @@ class ExactSolver:
     def samples_over_time(
         self, setting: Setting, seed: int, replications: range, times: Array, monitor: Monitor
     ) -> list[Sample]:
-        monitor, effort = rising(monitor), Effort()
-        exploring, solving = part_of(monitor, 0, 1, 4), part_of(monitor, 1, 3, 4)
-        details: dict[str, Any]
-        if graph := self._whole_graph(setting.values, exploring):
-            values = self._solve(graph, times, effort, solving)
-            details = describe(graph).to_json()
-            del details["timing_ignored"]
-        else:
-            graph, values = self._solve_in_part(setting.values, times, effort, solving)
-            states = int(np.count_nonzero(graph.nodes["dwell"]))
-            details = {"states": states, "lost_probability": effort.lost}
+        effort = Effort()
+        values, details = self._solve(setting.values, times, effort, rising(monitor))
         check_finite(values, self._statistics)
         if effort.sweeps:
             details["sweeps"] = effort.sweeps
@@ -72,36 +66,70 @@ class ExactSolver:
             warnings.append(f"Rounding limits the relative accuracy to about {effort.error:.0e}.")
         return [Sample.exact(row, details=details, warnings=tuple(warnings)) for row in values]
 
-    def _whole_graph(self, values: Mapping[str, Value], monitor: Monitor) -> Graph | None:
-        if self._too_large:
-            return None
-        limit = self._analysis.max_states
+    def _solve(
+        self, values: Mapping[str, Value], times: Array, effort: Effort, monitor: Monitor
+    ) -> tuple[Array, dict[str, Any]]:
+        """The statistics, with a row for each time or one without a horizon, and the details."""
+        statistics = self._statistics
+        exploring, solving = part_of(monitor, 0, 1, 4), part_of(monitor, 1, 3, 4)
+        if self._was_too_large:
+            with suppress(TooLargeError):
+                return self._solve_in_part(statistics, values, times, effort, solving)
         try:
-            return explored(self._layout, values, self._omittable, limit, monitor)
-        except TooLargeError as error:
-            if self._steady:
-                raise
-            self._too_large = TooLargeError(error.problem, error.where)
-            return None
+            graph = explored(self._layout, values, self._counters, self._max_states, exploring)
+        except TooLargeError:
+            if len(times) or all(s.aggregate == "time_to" for s in statistics):
+                self._was_too_large = True
+                with suppress(TooLargeError):
+                    return self._solve_in_part(statistics, values, times, effort, solving)
+            raise
+        details = describe(graph).to_json()
+        del details["timing_ignored"]
+
+        # Those that read a place which counts for ever need a graph of their own.
+        needs = [layout.needed(s, graph.omitted, has_horizon=len(times) > 0) for s in statistics]
+        near = [index for index, counters in enumerate(needs) if not counters]
+        far = [index for index, counters in enumerate(needs) if counters]
+        for index in far:
+            if not len(times) and statistics[index].aggregate != "time_to":
+                _check_comes_to_rest(graph, needs[index], statistics[index])
+        found, effort.lost = np.zeros((max(1, len(times)), len(statistics))), 0.0
+        found[:, near] = self._read(graph, [statistics[i] for i in near], times, effort, solving)
+        if far:
+            wanted = [statistics[index] for index in far]
+            found[:, far], _ = self._solve_in_part(wanted, values, times, effort, solving)
+        return found, details
 
     def _solve_in_part(
-        self, values: Mapping[str, Value], times: Array, effort: Effort, monitor: Monitor
-    ) -> tuple[Graph, Array]:
+        self,
+        statistics: Sequence[Statistic],
+        values: Mapping[str, Value],
+        times: Array,
+        effort: Effort,
+        monitor: Monitor,
+    ) -> tuple[Array, dict[str, Any]]:
         """Within a horizon, or before a condition holds, a net may use only some of its states."""
-        graph = Graph(self._layout, values, Phases(), self._omittable, self._analysis.max_states)
-        while len(graph) < _MOST_PARTIAL_STATES:
-            graph.explore(lambda _: monitor(0.0), max(_FIRST_STATES, 3 * len(graph)))
+        omitted = layout.dispensable(self._layout.net, statistics, has_horizon=len(times) > 0)
+        limit = self._analysis.max_states or _MOST_PARTIAL_STATES
+        graph = Graph(self._layout, values, Phases(), omitted, limit)
+        while True:
+            graph.explore(lambda _: monitor(0.0), max(min(_FIRST_STATES, limit // 8), len(graph)))
             check_time_passes(graph, Classes(graph.matrix()))
             effort.lost = 0.0
-            found = self._solve(graph, times, effort, monitor)
-            if effort.lost <= _LOSS * self._analysis.tolerance:
-                return graph, found
-        assert self._too_large
-        raise TooLargeError(self._too_large.problem, self._too_large.where)
+            found = self._read(graph, statistics, times, effort, monitor)
+            if not len(times) or effort.lost <= _LOSS * self._analysis.tolerance:
+                states = int(np.count_nonzero(graph.nodes["dwell"]))
+                return found, {"states": states, "lost_probability": effort.lost}
 
-    def _solve(self, graph: Graph, times: Array, effort: Effort, monitor: Monitor) -> Array:
-        """The statistics, with a row for each time, or one row without a horizon."""
-        reader, tolerance = Reader(graph, self._statistics), self._analysis.tolerance
+    def _read(
+        self,
+        graph: Graph,
+        statistics: Sequence[Statistic],
+        times: Array,
+        effort: Effort,
+        monitor: Monitor,
+    ) -> Array:
+        reader, tolerance = Reader(graph, statistics), self._analysis.tolerance
         if not len(times):
             solver = LongRun(graph, self._analysis, effort, monitor)
             return reader.long_run(solver, steady=True)[np.newaxis]
@@ -111,7 +139,7 @@ class ExactSolver:
             effort.lost = max(effort.lost, lost)
             return found
 
-        values = np.zeros((len(times), len(self._statistics)))
+        values = np.zeros((len(times), len(statistics)))
         if reader.needs_occupancy:
             for row, occupancy in enumerate(
                 transient.occupancies(graph, times, tolerance, monitor)
@@ -123,3 +151,13 @@ class ExactSolver:
         if effort.lost <= _LOSS * tolerance:
             values += reader.long_run(LongRun(graph, self._analysis, effort, monitor), steady=False)
         return values
+
+
+def _check_comes_to_rest(graph: Graph, counters: set[str], statistic: Statistic) -> None:
+    classes = Classes(graph.matrix())
+    if growing := refilled(graph, classes.closed[classes.labels[graph.edges["source"]]], counters):
+        raise SimulationError(
+            f'"{min(growing)}" only counts up, and so has no steady state. Measure the '
+            "throughput of what fills it, or give a horizon.",
+            statistic.where,
+        )

@@ -9,7 +9,6 @@ from importlib import import_module
 
 from simulators.analysis import Analysis
 from simulators.document import Solver
-from simulators.errors import ModelError
 from simulators.expressions import Expression
 from simulators.expressions.syntax import ONE, Draw, Number, has_draw
 from simulators.measures import Measures
@@ -20,6 +19,7 @@ INFINITE = Number(math.inf)
 _SOLVERS = {
     "simulation": ("simulators.simulation.simulator", "Simulator"),
     "exact": ("simulators.markov.solver", "ExactSolver"),
+    "proxel": ("simulators.proxel.solver", "ProxelSolver"),
 }
 
 
@@ -70,11 +70,6 @@ class Net:
         return self.origins.get(f"{section}.{name}", f"{section}.{name}")
 
     def solver(self, measures: Measures, analysis: Analysis) -> Solver:
-        if analysis.method not in _SOLVERS:
-            raise ModelError(
-                f'the method "{analysis.method}" is not available; use "simulation".',
-                "analysis.method",
-            )
         module, name = _SOLVERS[analysis.method]
         solver: Solver = getattr(import_module(module), name)(self, measures, analysis)
         return solver

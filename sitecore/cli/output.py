@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 Row: TypeAlias = tuple[str, str, str]
 """A name, a value and a remark."""
 
+_NAMES_IN_A_ROW = 12
+
 
 def print_json(data: Any) -> None:
     typer.echo(json.dumps(_without_nan(data), indent=2, allow_nan=False))
@@ -56,6 +58,49 @@ def estimate_rows(estimates: "Mapping[str, Estimate]", named: Mapping[str, Any])
         row(name, format_estimate(e.value, e.half_width), named[name].label, named[name].unit)
         for name, e in estimates.items()
     ]
+
+
+def detail_sections(details: Mapping[str, Any]) -> dict[str, Sequence[Row]]:
+    """What a numerical method has to say besides the measures."""
+    sections: dict[str, Sequence[Row]] = {}
+    if "bounds" in details:
+        sections["State space"] = _state_space_rows(details)
+    rows = []
+    if "time_step" in details:
+        rows.append(("time step", f"{details['time_step']:g}", ""))
+    for name, error in details.get("step_errors", {}).items():
+        rows.append((f"error of {name}", "undefined" if error is None else f"{error:.2g}", ""))
+    if "lost_probability" in details:
+        rows.append(("probability pruned", f"{details['lost_probability']:.1g}", ""))
+    return {**sections, "Estimated accuracy": rows}
+
+
+def _state_space_rows(details: Mapping[str, Any]) -> list[Row]:
+    by_bound: dict[float, list[str]] = {}
+    for place, bound in details["bounds"].items():
+        by_bound.setdefault(math.inf if bound is None else bound, []).append(place)
+    examples = [
+        _some([f"{place} = {tokens:,}" for place, tokens in marking.items()]) or "no tokens"
+        for marking in details["dead_marking_examples"]
+    ]
+    vanishing, never = details["vanishing_states"], details["never_fire"]
+    return [
+        ("states", f"{details['states']:,}", f"and {vanishing:,} vanishing" if vanishing else ""),
+        ("dead markings", f"{details['dead_markings']:,}", "".join(examples[:1])),
+        *(("", "", example) for example in examples[1:]),
+        ("never fire", f"{len(never):,}", _some(never)),
+        *(
+            ("unbounded", "", _some(places))
+            if math.isinf(bound)
+            else ("tokens at most", f"{bound:,}", _some(places))
+            for bound, places in sorted(by_bound.items())
+        ),
+    ]
+
+
+def _some(names: Sequence[str]) -> str:
+    more = len(names) - _NAMES_IN_A_ROW
+    return ", ".join(names[:_NAMES_IN_A_ROW]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def intervals(confidence: float) -> str:

@@ -214,7 +214,18 @@ def test_a_place_that_only_counts_is_left_out_of_the_state():
 def test_an_unbounded_net_is_solved_as_far_as_the_horizon_reaches():
     text = with_measures(POISSON, "final(n^2)", "reached(n >= 12)", "time_to(n == 5000)")
     truth = [6 + 8**2, stats.poisson.sf(9, 6), 4998 / 3]
-    assert solved(text, horizon=2, max_states=50_000) == close(truth)
+    assert solved(text, horizon=2) == close(truth)
+
+
+def test_a_counter_can_be_waited_for_but_has_no_steady_state():
+    assert solved(with_measures(POISSON, "throughput(tick)", "time_to(n >= 8)")) == close([3, 2])
+    with pytest.raises(ModelError, match=r'measures.m0: "n" only counts up'):
+        solved(with_measures(POISSON, "average(n)"))
+
+
+def test_an_endless_queue_is_solved_up_to_a_horizon():
+    roomy = solved(QUEUE, {"room": 200}, horizon=5)
+    assert solved(QUEUE, {"room": 1e9}, horizon=5, max_states=5000)[0] == close(roomy[0])
 
 
 def test_the_report_serves_any_delays():

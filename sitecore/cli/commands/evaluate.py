@@ -34,6 +34,10 @@ def evaluate(
         str | None, _option("E", "Run until every half-width is this share of its value.")
     ] = None,
     time_step: Annotated[str | None, _option("DT", "For methods that step through time.")] = None,
+    extrapolate: Annotated[
+        bool, typer.Option("--extrapolate", help="Extrapolate from two time steps to step 0.")
+    ] = False,
+    tolerance: Annotated[str | None, _option("E", "Of the exact and the proxel method.")] = None,
     seed: Annotated[
         int, typer.Option(metavar="S", min=0, max=2**63 - 1, help="Fixes the random numbers.")
     ] = 1,
@@ -48,10 +52,13 @@ def evaluate(
         "confidence": confidence,
         "relative_error": relative_error,
         "time_step": time_step,
+        "extrapolate": extrapolate or None,
+        "tolerance": tolerance,
     }
     with explained(path):
         from optimizer.threads import usable_cores
-        from simulators import Evaluator, load_model
+        from simulators import Evaluator, load_model, warm_up
+        from simulators.net import Net as PetriNet
 
         model = load_model(path, net=net)
         if measure:
@@ -60,6 +67,9 @@ def evaluate(
         parameters = _parameters(model, settings or [])
         evaluator = Evaluator(model, analysis)
         start_kernels(evaluator)
+        if not evaluator.statistical and isinstance(model.system, PetriNet):
+            with output.progress_bar("Starting the solver"):
+                warm_up(analysis.method)
         with output.progress_bar("Evaluating") as show:
             result = evaluator.evaluate(
                 parameters, seed, threads=usable_cores(), monitor=lambda done: show(done, "")
@@ -125,8 +135,11 @@ def _print(
             "Objectives": output.estimate_rows(objectives, model.objectives),
         }
     )
+    output.print_sections(output.detail_sections(result.details))
     effort = [
-        f"{value:,} {name}" for name, value in result.details.items() if isinstance(value, int)
+        output.counted(value, name.removesuffix("s"))
+        for name, value in result.details.items()
+        if isinstance(value, int) and name not in {"dead_markings", "vanishing_states"}
     ]
     if confidence:
         effort.append(output.counted(result.replications, "replication"))
