@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from simulators.errors import ModelError, located
@@ -70,10 +70,17 @@ StatisticFinder = Callable[[Expression, str], Statistic | None]
 
 
 class Measures(dict[str, Measure]):
-    """The measures of one model by name, and the statistics that they are made of."""
+    """The measures of one model by name, and the statistics that they are made of.
+
+    `read` turns a measure's text into its expression, and may spell out a kind's shorthands.
+    """
 
     def __init__(
-        self, tables: Mapping[str, MeasureTable], scope: Scope, find_statistic: StatisticFinder
+        self,
+        tables: Mapping[str, MeasureTable],
+        scope: Scope,
+        find_statistic: StatisticFinder,
+        read: Callable[[str], Expression] = parse,
     ) -> None:
         if len(tables) > MAX_MEASURES:
             raise ModelError(f"a model may have {MAX_MEASURES:,} measures at most.", "measures")
@@ -82,7 +89,7 @@ class Measures(dict[str, Measure]):
         self._index_by_name: dict[str, int] = {}
         for name, table in tables.items():
             with located(f"measures.{name}"):
-                expression = self._extract(name, parse(table.value), find_statistic)
+                expression = self._extract(name, read(table.value), find_statistic)
             label = table.label or name
             self[name] = Measure(name, table.value, label, table.unit, table.help, expression)
         scope = scope.with_numbers([*tables, *self._index_by_name, "horizon"])
@@ -92,6 +99,13 @@ class Measures(dict[str, Measure]):
         order = dependency_order("measures", {name: m.expression for name, m in self.items()})
         self._position = {name: position for position, name in enumerate(order)}
         self.statistics = tuple(self._indices)
+
+    @classmethod
+    def of(cls, statistics: Sequence[Statistic]) -> Measures:
+        """Measures that ask a solver for just these statistics, which all differ, in this order."""
+        by_name = {f"statistic_{index}": statistic for index, statistic in enumerate(statistics)}
+        tables = dict.fromkeys(by_name, MeasureTable(value="0"))
+        return cls(tables, Scope(), lambda _, name: by_name[name])
 
     def _extract(self, measure: str, expression: Expression, find: StatisticFinder) -> Expression:
         def as_name(part: Expression) -> Expression | None:

@@ -22,10 +22,14 @@ SIGNATURES: dict[str, tuple[tuple[str, ...], ...]] = {
 }
 
 
+def unknown(distribution: str) -> ModelError:
+    hint = suggest(distribution, SIGNATURES) or f" There are: {', '.join(SIGNATURES)}."
+    return ModelError(f'unknown distribution "{distribution}".{hint}')
+
+
 def draw(distribution: str, arguments: list[tuple[str, Expression]], unnamed: int = 0) -> Draw:
     if distribution not in SIGNATURES:
-        hint = suggest(distribution, SIGNATURES) or f" There are: {', '.join(SIGNATURES)}."
-        raise ModelError(f'unknown distribution "{distribution}".{hint}')
+        raise unknown(distribution)
     given = dict(arguments)
     if not unnamed and len(given) == len(arguments):
         for keys in SIGNATURES[distribution]:

@@ -16,11 +16,13 @@ from simulators.expressions.syntax import (
     Comparison,
     Conditional,
     Expression,
+    Field,
     Index,
     Logic,
     Name,
     Number,
     Operation,
+    Record,
     Vector,
     arithmetic,
     call,
@@ -42,6 +44,7 @@ _GRAMMAR = r"""
 ?item: atom | item "[" expression ("," expression)* "]" -> index
 ?atom: NUMBER -> number
      | NAME -> name
+     | NAME "." NAME -> field
      | NAME "(" (argument ("," argument)* ","?)? ")" -> call
      | "[" expression ("," expression)* ","? "]" -> vector
      | "(" expression ")"
@@ -79,6 +82,9 @@ class _TreeBuilder(lark.Transformer[lark.Token, Expression]):
         if not parts[0].isidentifier():
             raise ModelError(f"{excerpt(parts[0])} is neither a name nor a number.")
         return Name(str(parts[0]))
+
+    def field(self, parts: list[Any]) -> Expression:
+        return Field((self.name(parts),), str(parts[1]))
 
     def conditional(self, parts: list[Any]) -> Expression:
         if_true, condition, if_false = parts
@@ -125,8 +131,12 @@ class _TreeBuilder(lark.Transformer[lark.Token, Expression]):
     def call(self, parts: list[Any]) -> Expression:
         function, arguments = str(parts[0]), parts[1:]
         named = [argument for argument in arguments if isinstance(argument, tuple)]
-        if function in distributions.SIGNATURES or named:
-            return distributions.draw(function, named, unnamed=len(arguments) - len(named))
+        unnamed = len(arguments) - len(named)
+        if function in distributions.SIGNATURES or (named and unnamed):
+            return distributions.draw(function, named, unnamed)
+        if named:
+            keys, operands = zip(*named, strict=True)
+            return Record(operands, function, keys)
         return Call(tuple(arguments), function)
 
 

@@ -7,10 +7,12 @@ from simulators.expressions.syntax import (
     Conditional,
     Draw,
     Expression,
+    Field,
     Index,
     Logic,
     Name,
     Number,
+    Record,
     Vector,
 )
 
@@ -62,7 +64,9 @@ def _atom(expression: Expression) -> str:
             return f"[{', '.join(map(to_text, items))}]"
         case Call(operands, function):
             return f"{function}({', '.join(map(to_text, operands))})"
-        case Draw():
-            arguments = (f"{key}={to_text(value)}" for key, value in expression.arguments.items())
-            return f"{expression.distribution}({', '.join(arguments)})"
+        case Field((token,), field):
+            return f"{to_text(token)}.{field}"
+        case Draw(operands, maker, keys) | Record(operands, maker, keys):
+            pairs = zip(keys, map(to_text, operands), strict=True)
+            return f"{maker}({', '.join(f'{key}={value}' for key, value in pairs)})"
     raise TypeError(expression)

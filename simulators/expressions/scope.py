@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 
 from simulators.errors import ModelError, excerpt, located, suggest
-from simulators.expressions.distributions import SIGNATURES
+from simulators.expressions.distributions import SIGNATURES, unknown
 from simulators.expressions.evaluation import CONSTANTS, REDUCTIONS, UNARY_FUNCTIONS
 from simulators.expressions.parser import KEYWORDS, is_name, parse
 from simulators.expressions.syntax import (
@@ -16,10 +16,12 @@ from simulators.expressions.syntax import (
     Conditional,
     Draw,
     Expression,
+    Field,
     Index,
     Name,
     Number,
     Operation,
+    Record,
     Value,
     Vector,
     names_in,
@@ -82,6 +84,10 @@ class Scope:
                 rank = self.rank(if_true)
                 self.expect(if_false, rank)
                 return rank
+            case Record():
+                raise unknown(expression.maker)
+            case Field((Name(name),)):
+                raise ModelError(f"{excerpt(name)} is not a token here, so it has no fields.")
         self._check_operands(expression)
         return SCALAR
 
@@ -154,6 +160,11 @@ def check_names(
             )
         if taken and name in taken:
             raise ModelError(f'the name "{name}" is already in use.', f"{section}.{name}")
+
+
+def check_known(what: str, name: str, known: Collection[str], where: str = "") -> None:
+    if name not in known:
+        raise ModelError(f"unknown {what} {excerpt(name)}.{suggest(name, known)}", where)
 
 
 def dependency_order(section: str, definitions: Mapping[str, Expression]) -> list[str]:

@@ -81,6 +81,24 @@ class Draw(Operation):
         return dict(zip(self.keys, self.operands, strict=True))
 
 
+@dataclass(frozen=True, slots=True)
+class Field(Operation):
+    """`job.due`. The one operand names a token of a coloured net."""
+
+    field: str
+
+
+@dataclass(frozen=True, slots=True)
+class Record(Operation):
+    """`Job(size=2)`, a token of a coloured net; `keys` names its operands.
+
+    `maker` is a colour, or a token whose other fields are kept.
+    """
+
+    maker: str
+    keys: tuple[str, ...]
+
+
 Expression = Number | Name | Operation
 
 ZERO = Number(0.0)

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, model_validator
 
+from simulators.coloured.net import ColouredNet
+from simulators.coloured.reader import NetReader
+from simulators.coloured.statistics import StatisticReader
+from simulators.coloured.tables import ColouredTable, Names, is_coloured
 from simulators.document import Kind, ModelTable
-from simulators.errors import ModelError, excerpt, located, suggest
+from simulators.errors import ModelError, located
 from simulators.expressions import Expression, Scope
-from simulators.expressions.scope import SCALAR, check_names
+from simulators.expressions.scope import SCALAR, check_known, check_names
 from simulators.expressions.syntax import Call, Name
 from simulators.kinds.random_values import read_random_values
 from simulators.limits import MAX_NODES
@@ -35,7 +39,6 @@ def _arcs(given: Any) -> Any:
 
 
 Arcs = Annotated[dict[str, Source], BeforeValidator(_arcs)]
-Names = Annotated[list[str], BeforeValidator(lambda one: [one] if isinstance(one, str) else one)]
 
 
 class TransitionTable(Table):
@@ -56,12 +59,21 @@ class NetTable(ModelTable):
     places: dict[str, Source] = Field(default_factory=dict)
     transitions: dict[str, TransitionTable] = Field(default_factory=dict)
 
+    @model_validator(mode="wrap")
+    @classmethod
+    def _or_coloured(cls, data: Any, plain: ValidatorFunctionWrapHandler) -> Any:
+        return ColouredTable.model_validate(data) if is_coloured(data) else plain(data)
 
-def build(table: NetTable, parameters: Parameters) -> tuple[Net, Measures]:
+
+def build(
+    table: NetTable | ColouredTable, parameters: Parameters
+) -> tuple[Net | ColouredNet, Measures]:
     if not table.places and not table.transitions:
         raise ModelError("a net needs [places] and [transitions].")
     if len(table.places) + len(table.transitions) > MAX_NODES:
         raise ModelError(f"a net may have {MAX_NODES:,} places and transitions at most.")
+    if isinstance(table, ColouredTable):
+        return _build_coloured(table, parameters)
     reader = _NetReader(table, parameters)
     net = Net(
         parameters=tuple(parameters),
@@ -69,14 +81,26 @@ def build(table: NetTable, parameters: Parameters) -> tuple[Net, Measures]:
         places={name: reader.initial_tokens(name) for name in table.places},
         transitions={name: reader.transition(name) for name in table.transitions},
     )
-    outside_aggregates = parameters.scope.explaining(
+    measures = table.measures or _default_measures(net)
+    return net, Measures(measures, _outside_aggregates(net, parameters), reader.statistic)
+
+
+def _build_coloured(table: ColouredTable, parameters: Parameters) -> tuple[ColouredNet, Measures]:
+    reader = NetReader(table, parameters)
+    net = reader.net()
+    statistics = StatisticReader(net, reader.contexts)
+    measures = table.measures or _default_measures(net)
+    scope = _outside_aggregates(net, parameters)
+    return net, Measures(measures, scope, statistics.find, statistics.read)
+
+
+def _outside_aggregates(net: Net | ColouredNet, parameters: Parameters) -> Scope:
+    return parameters.scope.explaining(
         [*net.places, *net.random], "wrap it in average(…), final(…) or another aggregate."
     ).explaining(AGGREGATES, "it takes its argument in brackets.")
-    measures = table.measures or _default_measures(net)
-    return net, Measures(measures, outside_aggregates, reader.statistic)
 
 
-def _default_measures(net: Net) -> dict[str, MeasureTable]:
+def _default_measures(net: Net | ColouredNet) -> dict[str, MeasureTable]:
     """Every place's average and every throughput, named after the place or the transition."""
     texts: dict[str, str] = {}
     taken = set(net.parameters)
@@ -121,7 +145,7 @@ class _NetReader:
             return self._read(getattr(table, key), scope, requirement, f"{where}.{key}")
 
         for other in table.resets:
-            _check_known("transition", other, self._table.transitions, f"{where}.resets")
+            check_known("transition", other, self._table.transitions, f"{where}.resets")
         infinite = table.servers == "infinite"
         if infinite and not table.inputs:
             raise ModelError(
@@ -155,14 +179,14 @@ class _NetReader:
                 (self._clock if part.function == "total" else self._marking).expect(operand, SCALAR)
             elif isinstance(operand, Name):
                 transition = operand.name
-                _check_known("transition", transition, self._table.transitions)
+                check_known("transition", transition, self._table.transitions)
             else:
                 raise usage
         return Statistic(part.function, expression, transition, measure)
 
     def _arcs(self, arcs: Mapping[str, str], where: str) -> dict[str, Expression]:
         for place in arcs:
-            _check_known("place", place, self._table.places, where)
+            check_known("place", place, self._table.places, where)
         return {
             place: self._read(text, self._marking, Requirement.COUNT, f"{where}.{place}")
             for place, text in arcs.items()
@@ -176,11 +200,6 @@ class _NetReader:
                 with located(where):
                     check(expression, requirement, {})
         return self._read_before[key]
-
-
-def _check_known(what: str, name: str, known: Collection[str], where: str = "") -> None:
-    if name not in known:
-        raise ModelError(f"unknown {what} {excerpt(name)}.{suggest(name, known)}", where)
 
 
 KIND = Kind(NetTable, build)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from simulators.coloured import drawing
+from simulators.coloured.net import ColouredNet
 from simulators.expressions import Expression
 from simulators.expressions.printing import to_text
 from simulators.model import Model
@@ -11,6 +13,8 @@ from simulators.net import Net
 def describe(model: Model) -> dict[str, Any] | None:
     """The model's places, transitions and arcs as JSON, or None if it is not a net."""
     net = model.system
+    if isinstance(net, ColouredNet):
+        return drawing.describe(net, model.layout)
     if not isinstance(net, Net):
         return None
     return {

@@ -16,13 +16,12 @@ import numpy as np
 from simulators.document import Monitor
 from simulators.errors import SimulationError
 from simulators.estimation.result import listing
-from simulators.expressions.syntax import ZERO, Name
+from simulators.expressions.syntax import Name
 from simulators.kernels.jit import Array
 from simulators.limits import MAX_REPLICATIONS
 from simulators.measures import Statistic
-from simulators.net import Net
 from simulators.simulation.runs import Job, Run
-from simulators.simulation.wiring import WiredNet
+from simulators.simulation.wiring import Wiring
 
 _BATCHES = 128
 # The first batches may hold the start; the others are judged.
@@ -58,36 +57,28 @@ class Window:
 
 
 class Pilot:
-    def __init__(self, net: Net, statistics: Sequence[Statistic]) -> None:
-        self._net = net
+    def __init__(
+        self, places: Sequence[str], wire: Wiring, statistics: Sequence[Statistic]
+    ) -> None:
+        self._places = places
         self._measured = len(statistics)
-        snapshots = [Statistic("final", Name(place)) for place in net.places]
-        self._wired = WiredNet(net, [*statistics, *snapshots])
-        self._names = [s.measure for s in statistics] + list(net.places)
-        compiled = self._wired.compiled
+        snapshots = [Statistic("final", Name(place)) for place in places]
+        self._wired = wire([*statistics, *snapshots])
+        self._net = self._wired.compiled.net
+        self._names = [s.measure for s in statistics] + list(places)
         # A place that nothing reads, such as a pile of finished jobs, may grow without harm.
-        read = set().union(
-            *compiled.reads,
-            *(compiled.places_in(s.expression or ZERO) for s in statistics),
-            *(
-                compiled.places_in(expression)
-                for t in net.transitions.values()
-                for expression in (t.delay or ZERO, t.weight, t.priority, *t.outputs.values())
-            ),
-        )
-        self._matters = np.array(
-            [True] * len(statistics) + [p in read for p in range(len(snapshots))]
-        )
+        read = self._wired.places_read()
+        self._matters = np.array([True] * len(statistics) + [p in read for p in range(len(places))])
 
     def find_window(self, job: Job, monitor: Monitor) -> Window:
         job = replace(job, wired=self._wired)
         # A power of two, so that nearby points mostly share their window and their random numbers.
-        run = Run(job, _PILOT_REPLICATION, np.array([math.inf]))
+        run = job.start(_PILOT_REPLICATION, np.array([math.inf]))
         run.advance(_LEAST_EVENTS + _BATCHES * len(self._net.transitions), monitor)
         length = 2.0 ** math.ceil(math.log2(run.cursor["now"])) if run.cursor["now"] else 1.0
         spent = run.events
         while True:
-            run = Run(job, _PILOT_REPLICATION, length * _CHECKPOINTS)
+            run = job.start(_PILOT_REPLICATION, length * _CHECKPOINTS)
             series = self._series(run, monitor)
             spent += run.events
             window = self._judge(run, series, length, job.max_events)
@@ -136,11 +127,8 @@ class Pilot:
 
     def _slow_clocks(self, run: Run, length: float) -> list[str]:
         """Transitions with so long still to wait that the pilot cannot have seen much of them."""
-        state = run.state
-        due = state.agenda["due"][len(state.clocks) :]
-        slow = np.isfinite(due) & (due > length * (1 + _WARM_UP_BATCHES / 2 / _BATCHES))
-        names = list(self._net.transitions)
-        return [names[index] for index in np.unique(state.clocks["transition"][slow])]
+        slow = run.waiting_past(length * (1 + _WARM_UP_BATCHES / 2 / _BATCHES))
+        return [name for index, name in enumerate(self._net.transitions) if index in slow]
 
     def _refuse_growth(self, run: Run, markings: Array, exhausted: bool) -> None:
         """A place grows for ever if the net's tokens keep rising, and it takes most of them."""
@@ -152,13 +140,10 @@ class Pilot:
             markings[_BATCHES // 2 :].mean(axis=0),
         )
         place = int(np.argmax(last - first))
-        name = list(self._net.places)[place]
+        name = self._places[place]
         if last[place] < 500 or last.sum() < 2 * first.sum():
             return
-        capped = any(
-            name in t.inhibitors or place in self._wired.compiled.places_in(t.guard or ZERO)
-            for t in self._net.transitions.values()
-        )
+        capped = self._wired.may_be_capped(name)
         steady_rise = np.corrcoef(totals, _CHECKPOINTS)[0, 1] > 0.99
         if (steady_rise and exhausted) or ((steady_rise or exhausted) and not capped):
             raise SimulationError(

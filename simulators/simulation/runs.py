@@ -34,13 +34,20 @@ _LOOP_SAMPLE = 10_000
 
 @dataclass(frozen=True)
 class Job:
-    """What replications have in common. `must_live` makes a dead marking a fault."""
+    """What replications have in common. `must_live` makes a dead marking a fault.
+
+    `driver` is the kind of `Run` for a net that needs another kernel than the plain one.
+    """
 
     wired: WiredNet
     parameters: Mapping[str, Value]
     seed: int
     max_events: int
     must_live: bool = False
+    driver: type[Run] | None = None
+
+    def start(self, replications: range, checkpoints: Array) -> Run:
+        return (self.driver or Run)(self, replications, checkpoints)
 
 
 class Run:
@@ -88,24 +95,32 @@ class Run:
         while True:
             self.cursor["firing_limit"], self.cursor["work_left"] = firing_limit, work
             started = time.perf_counter()
-            simulate(self.net, self.state)
+            self._simulate()
             status = Status(self.cursor["status"])
             if status in {Status.DONE, Status.FIRING_LIMIT}:
                 return status is Status.DONE
             if status is Status.OUT_OF_CLOCKS:
-                self._add_clocks()
+                self._make_room()
             elif status is not Status.PAUSED:
                 raise self._fault(status)
             speed = _SLICE_SECONDS / max(time.perf_counter() - started, 1e-6)
             work = max(1, min(int(work * min(speed, 8)), _MOST_SLICE_WORK))
             monitor(self._fraction_done())
 
+    def waiting_past(self, moment: float) -> set[int]:
+        """The transitions with a clock that runs out, but only after this moment."""
+        due = self.state.agenda["due"][len(self.state.clocks) :]
+        return set(self.state.clocks["transition"][np.isfinite(due) & (due > moment)].tolist())
+
+    def _simulate(self) -> None:
+        simulate(self.net, self.state)
+
     def _fraction_done(self) -> float:
         end = self._checkpoints[-1]
         within = min(1.0, self.cursor["now"] / end) if end and self.cursor["started"] else 0.0
         return float((self.cursor["row"] + within) / len(self._replications))
 
-    def _add_clocks(self) -> None:
+    def _make_room(self) -> None:
         """Results do not depend on the number of clocks, so the run simply begins again."""
         wired, had = self._job.wired, len(self.state.clocks)
         if had >= MAX_RUNNING_CLOCKS:
@@ -141,7 +156,7 @@ class Run:
         scene, before = self.scene, self.state.activities["firings"].copy()
         self.cursor["instant_began"] += _LOOP_SAMPLE
         self.cursor["work_left"] = _MOST_SLICE_WORK
-        simulate(self.net, self.state)
+        self._simulate()
         names = list(self._job.wired.compiled.transitions)
         looping = np.flatnonzero(self.state.activities["firings"] > before).tolist() or [culprit]
         return scene.error(

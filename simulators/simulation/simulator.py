@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -15,29 +16,39 @@ from simulators.measures import PER_UNIT_TIME, Measures
 from simulators.net import Net
 from simulators.simulation.runs import Job, Run
 from simulators.simulation.steady_state import SteadyState
-from simulators.simulation.wiring import WiredNet
+from simulators.simulation.wiring import WiredNet, Wiring
 
 # Observations are summarised whenever there are about this many, so memory does not grow.
 _OBSERVATIONS_AT_ONCE = 2**17
 
 
-class Simulator:
+class Replicator:
+    """Runs replications, to a horizon or in steady state, on whichever kernel `driver` calls."""
+
     method = "simulation"
     statistical = True
 
-    def __init__(self, net: Net, measures: Measures, analysis: Analysis) -> None:
+    def __init__(
+        self,
+        places: Sequence[str],
+        wire: Wiring,
+        driver: type[Run],
+        measures: Measures,
+        analysis: Analysis,
+    ) -> None:
         statistics = measures.statistics
+        self._driver = driver
+        self._wired = wire(statistics)
         self._analysis = analysis
         self._per_unit_time = np.array([s.aggregate in PER_UNIT_TIME for s in statistics], bool)
         self._steady_state = None
-        if analysis.horizon is None and (net.places or net.transitions):
+        if analysis.horizon is None and (places or self._wired.compiled.transitions):
             measures.check_need_no_horizon()
             if self._per_unit_time.any():
-                self._steady_state = SteadyState(net, statistics, analysis)
-        self._wired = WiredNet(net, statistics)
+                self._steady_state = SteadyState(places, wire, statistics, analysis)
 
     def sample(self, setting: Setting, seed: int, replications: range, monitor: Monitor) -> Sample:
-        job = Job(self._wired, setting.values, seed, self._analysis.max_events)
+        job = self._job(setting, seed)
         if self._steady_state:
             return self._finite(self._steady_state.sample(job, replications, monitor))
         times = np.array([setting.horizon or 0.0])
@@ -49,12 +60,16 @@ class Simulator:
         self, setting: Setting, seed: int, replications: range, times: Array, monitor: Monitor
     ) -> list[Sample]:
         """For each of the rising times, the sample that this horizon would give."""
-        job = Job(self._wired, setting.values, seed, self._analysis.max_events)
+        job = self._job(setting, seed)
         chunks = self._chunks(job, replications, times, monitor)
         samples = next(chunks)
         for more in chunks:
             samples = [Sample.combine(pair) for pair in zip(samples, more, strict=True)]
         return [self._finite(sample) for sample in samples]
+
+    def _job(self, setting: Setting, seed: int) -> Job:
+        limit = self._analysis.max_events
+        return Job(self._wired, setting.values, seed, limit, driver=self._driver)
 
     def _chunks(
         self, job: Job, replications: range, times: Array, monitor: Monitor
@@ -64,7 +79,7 @@ class Simulator:
         size = 1 << max(0, rows.bit_length() - 1)
         for start in range(0, len(replications), size):
             chunk = replications[start : start + size]
-            run = Run(job, chunk, times)
+            run = job.start(chunk, times)
             observations = run.complete(part_of(monitor, start, len(chunk), len(replications)))
             observations[:, :, self._per_unit_time] /= times[:, np.newaxis]
             extras = {"events": run.events, "random": bool(run.cursor["drew"])}
@@ -77,3 +92,8 @@ class Simulator:
             where = self._wired.statistics[int(np.argmin(finite))].where
             raise SimulationError("its values are too large to be averaged.", where)
         return sample
+
+
+class Simulator(Replicator):
+    def __init__(self, net: Net, measures: Measures, analysis: Analysis) -> None:
+        super().__init__(list(net.places), partial(WiredNet, net), Run, measures, analysis)

@@ -17,16 +17,23 @@ from simulators.analysis import Analysis
 from simulators.document import Monitor, part_of
 from simulators.estimation.sample import Sample
 from simulators.measures import PER_UNIT_TIME, Statistic
-from simulators.net import Net
 from simulators.simulation.pilot import Pilot, Window
-from simulators.simulation.runs import Job, Run
+from simulators.simulation.runs import Job
+from simulators.simulation.wiring import Wiring
 
 _REMEMBERED_WINDOWS = 4096
 
 
 class SteadyState:
-    def __init__(self, net: Net, statistics: Sequence[Statistic], analysis: Analysis) -> None:
-        self._net = net
+    def __init__(
+        self,
+        places: Sequence[str],
+        wire: Wiring,
+        statistics: Sequence[Statistic],
+        analysis: Analysis,
+    ) -> None:
+        self._places = places
+        self._wire = wire
         self._statistics = statistics
         self._analysis = analysis
         self._per_unit_time = np.array([s.aggregate in PER_UNIT_TIME for s in statistics])
@@ -52,7 +59,7 @@ class SteadyState:
         monitor(0.0)
         # A window that starts at a random phase is right on average in a periodic net too.
         start = window.warm_up * (1 + random.Random(f"{job.seed}/{number}").random() / 2)
-        run = Run(job, range(number, number + 1), np.array([start, start + window.length]))
+        run = job.start(range(number, number + 1), np.array([start, start + window.length]))
         before, after = run.complete(monitor)[0]
         values = np.where(self._per_unit_time, (after - before) / window.length, after)
         return Sample.of(values[np.newaxis], events=run.events)
@@ -75,4 +82,5 @@ class SteadyState:
 
     @cached_property
     def _pilot(self) -> Pilot:
-        return Pilot(self._net, [s for s in self._statistics if s.aggregate in PER_UNIT_TIME])
+        measured = [s for s in self._statistics if s.aggregate in PER_UNIT_TIME]
+        return Pilot(self._places, self._wire, measured)

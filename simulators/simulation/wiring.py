@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from simulators.expressions.syntax import ZERO
+from simulators.expressions.syntax import ZERO, Expression
 from simulators.kernels import agenda, run_state
 from simulators.kernels.jit import Array, scratch
 from simulators.kernels.records import SPAN, Timing
@@ -40,7 +40,7 @@ class WiredNet:
 
     def __init__(self, net: Net, statistics: Sequence[Statistic]) -> None:
         self.statistics = statistics
-        self.compiled = compiled = CompiledNet(net, [s.expression or ZERO for s in statistics])
+        self.compiled = compiled = self._compile(net, [s.expression or ZERO for s in statistics])
         self._members: list[int] = []
         self._hub_spans: list[Span] = []
         self._readers = _by_place(enumerate(compiled.reads))
@@ -76,6 +76,30 @@ class WiredNet:
         timed = int(np.count_nonzero(compiled.timings != Timing.IMMEDIATE))
         # A power of two. Runs that need more, for multiple servers, raise it for those to come.
         self.clock_count = 1 << max(0, timed - 1).bit_length()
+
+    def _compile(self, net: Net, observed: Sequence[Expression]) -> CompiledNet:
+        return CompiledNet(net, observed)
+
+    def places_read(self) -> set[int]:
+        """The places on which anything depends. The others may grow without harm."""
+        compiled = self.compiled
+        return set[int]().union(
+            *compiled.reads,
+            *(compiled.places_in(s.expression or ZERO) for s in self.statistics if s.measure),
+            *(
+                compiled.places_in(expression)
+                for t in compiled.net.transitions.values()
+                for expression in (t.delay or ZERO, t.weight, t.priority, *t.outputs.values())
+            ),
+        )
+
+    def may_be_capped(self, place: str) -> bool:
+        """Whether an inhibitor arc or a guard could stop a place from growing."""
+        compiled = self.compiled
+        return any(
+            place in t.inhibitors or compiled.places[place] in compiled.places_in(t.guard or ZERO)
+            for t in compiled.net.transitions.values()
+        )
 
     def allocate(self, checkpoints: Array, replications: int) -> RunArrays:
         transitions, clock_count = len(self.compiled.transitions), self.clock_count
@@ -133,6 +157,10 @@ class WiredNet:
         start = len(self._members)
         self._members.extend(members)
         return start, len(self._members)
+
+
+# Wires one net for the statistics given.
+Wiring = Callable[[Sequence[Statistic]], WiredNet]
 
 
 def _by_place(places_read: Iterable[tuple[int, list[int]]]) -> dict[int, list[int]]:

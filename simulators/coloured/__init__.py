@@ -1,0 +1,1 @@
+"""Stochastic coloured Petri nets: their document, their simulator and their unfolding."""
