@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 
 from simulators.coloured.colours import INT, Colour, values_of
 from simulators.coloured.folding import added, multiplied
+from simulators.coloured.limits import MAX_TOKENS_PER_ARC
 from simulators.coloured.net import Put
 from simulators.coloured.registers import INDEX, Over
 from simulators.coloured.tables import TokensTable
 from simulators.coloured.terms import TOKEN, Terms, Token
-from simulators.errors import located
+from simulators.errors import ModelError, located
 from simulators.expressions import Expression, parse
 from simulators.expressions.syntax import ZERO, Name, Number, walk
 from simulators.net.requirements import Requirement, check, check_draws, is_literal
@@ -56,10 +57,15 @@ def listed(
     terms: Terms, items: Sequence[TokensTable], colour: Colour
 ) -> Iterator[tuple[Expression | Token, str]]:
     """Each item's token and count, with `all` spelt out."""
+    spelt_out = 0
     for item in items:
         expression = parse(TOKEN if item.token is None else item.token)
         if expression == _ALL and not terms.knows(_ALL.name):
-            for value in values_of(colour):
+            values = values_of(colour)
+            spelt_out += len(values)
+            if spelt_out > MAX_TOKENS_PER_ARC:
+                raise ModelError(f'"all" may list {MAX_TOKENS_PER_ARC:,} tokens on an arc at most.')
+            for value in values:
                 yield Token(colour, tuple(map(Number, value))), item.count
         else:
             yield expression, item.count

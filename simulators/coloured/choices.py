@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from simulators.coloured.colours import values_of
 from simulators.coloured.folding import added, conjunction, fold, multiplied
-from simulators.coloured.limits import MAX_BINDINGS_TRIED
+from simulators.coloured.limits import MAX_BINDINGS_TRIED, MAX_UNFOLDED_INPUTS
 from simulators.coloured.net import ColouredNet, Rule
 from simulators.coloured.registers import OWN, register
 from simulators.errors import ModelError
@@ -52,6 +52,8 @@ class Choices:
     """The tree of a rule's bindings, without those that no marking allows."""
 
     def __init__(self, net: ColouredNet, rule: Rule) -> None:
+        if len(rule.takes) > MAX_UNFOLDED_INPUTS:
+            raise ModelError(f"it binds more than {MAX_UNFOLDED_INPUTS} tokens.")
         self._net, self._rule = net, rule
         self._tries_left = MAX_BINDINGS_TRIED
         # The places that can offer the rule tokens of more than one colour at once.

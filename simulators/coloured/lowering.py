@@ -143,7 +143,7 @@ class Lowering:
         action |= {"delay": NONE, "resumes": plain.resumes and plain.timing != "immediate"}
         if rule.takes and delay is not None:
             if isinstance(delay, Draw) and plain.timing == "exponential":
-                action |= {"exponential": True, "resumes": False}
+                action["exponential"] = True
                 reads |= self._marking_in([delay])
                 timing = Formula(exponential_rate(delay), f"{where}.delay", NOT_NEGATIVE, rule)
             else:

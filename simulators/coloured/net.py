@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
 from typing import Literal
 
@@ -14,7 +15,7 @@ from simulators.coloured.terms import Terms, Token
 from simulators.document import Solver
 from simulators.expressions import Expression
 from simulators.measures import Measures
-from simulators.net import Transition
+from simulators.net import Net, Transition
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,12 @@ class ColouredNet:
     @property
     def rules(self) -> list[Rule]:
         return [rule for rules in self.transitions.values() for rule in rules]
+
+    @cached_property
+    def net(self) -> Net:
+        """The unfolding, or a `ModelError` that says why there is none."""
+        unfolded: Net = import_module("simulators.coloured.unfolding").Unfolding(self).net
+        return unfolded
 
     def colour(self, place: str) -> Colour:
         colour = self.places[place].colour

@@ -8,7 +8,8 @@ from dataclasses import replace
 from simulators.analysis import Analysis
 from simulators.coloured.folding import added, multiplied
 from simulators.coloured.net import ColouredNet
-from simulators.coloured.unfolding import Unfolding, refusing
+from simulators.coloured.refusals import refusing
+from simulators.coloured.unfolding import Unfolding
 from simulators.document import Monitor, Setting, Solver
 from simulators.errors import ModelError, located
 from simulators.estimation.sample import Floats, Sample
@@ -45,7 +46,7 @@ class Unfolded:
         return Name(statistic_name(self._indices.setdefault(statistic, len(self._indices))))
 
     def _terms(self, statistic: Statistic) -> Iterator[Expression]:
-        plain = self._unfolding.plain
+        plain = self._unfolding.places.plain
         if statistic.transition is None:
             yield self._mean_of(
                 replace(statistic, expression=plain(statistic.expression or ZERO, {}))

@@ -8,7 +8,7 @@ from itertools import product
 
 from simulators.coloured import arcs
 from simulators.coloured.colours import Colour, Scalar, find_colour, read_colours, values_of
-from simulators.coloured.limits import MAX_RULES
+from simulators.coloured.limits import MAX_ARC_TOKENS, MAX_REPEATED_CHARACTERS, MAX_RULES
 from simulators.coloured.net import ColouredNet, Place, Rule
 from simulators.coloured.rules import RuleReader
 from simulators.coloured.tables import ColouredTable
@@ -29,7 +29,8 @@ class NetReader:
         self._table = table
         self._parameters = tuple(parameters)
         self._colours = read_colours(table.colours)
-        self._rules_left = MAX_RULES + len(table.transitions)
+        self._rules_left, self._tokens_left = MAX_RULES, MAX_ARC_TOKENS
+        self._characters_left = MAX_REPEATED_CHARACTERS
         scope = (
             parameters.scope.explaining(table.places, "the marking cannot be read in this place.")
             .explaining(["time"], "the clock can be read in delays, weights and at a firing.")
@@ -86,6 +87,7 @@ class NetReader:
         if isinstance(colour, Scalar) and colour.members:
             _refuse_counts([item.token for item in table.tokens], f"{where}.tokens")
         tokens = arcs.puts(start, name, table.tokens, f"{where}.tokens")
+        self._count_tokens(len(tokens), f"{where}.tokens")
         return Place(colour, ZERO, tuple(tokens), capacity, table.queue, key)
 
     def _rules(self, name: str, places: dict[str, Place]) -> tuple[Rule, ...]:
@@ -104,17 +106,30 @@ class NetReader:
         with located(f"{where}.each"):
             colours = [find_colour(text, self._colours) for text in table.each.values()]
             ranges = [values_of(colour) for colour in colours]
-            self._rules_left -= math.prod(map(len, ranges))
-            if self._rules_left < 0:
-                raise ModelError(f'"each" may make {MAX_RULES:,} transitions at most.')
+            copies = math.prod(map(len, ranges)) if ranges else 0
+            self._rules_left -= copies
+            self._characters_left -= copies * len(str(table.model_dump(exclude_unset=True)))
+            if min(self._rules_left, self._characters_left) < 0:
+                raise ModelError(
+                    f'"each" may make {MAX_RULES:,} transitions at most, with '
+                    f"{MAX_REPEATED_CHARACTERS:,} characters in all."
+                )
         rules = []
         for values in product(*ranges):
             chosen = list(zip(table.each, colours, values, strict=True))
             variables = {v: Token(colour, tuple(map(Number, value))) for v, colour, value in chosen}
             label = ", ".join(f"{v}={colour.text(value)}" for v, colour, value in chosen)
             reader = RuleReader(table, where, places, self.contexts, variables)
-            rules.append(reader.rule(f"{name}[{label}]" if label else name))
-        return tuple(rule for rule in rules if rule)
+            if rule := reader.rule(f"{name}[{label}]" if label else name):
+                self._count_tokens(len(rule.takes) + len(rule.puts) + len(rule.conditions), where)
+                rules.append(rule)
+        return tuple(rules)
+
+    def _count_tokens(self, count: int, where: str) -> None:
+        self._tokens_left -= count
+        if self._tokens_left < 0:
+            problem = f"a net may list {MAX_ARC_TOKENS:,} coloured tokens and conditions at most."
+            raise ModelError(problem, where)
 
 
 def _refuse_counts(texts: list[str | None], where: str) -> None:

@@ -81,7 +81,10 @@ class WiredNet:
         return CompiledNet(net, observed)
 
     def places_read(self) -> set[int]:
-        """The places on which anything depends. The others may grow without harm."""
+        """The places on which anything depends. The others may grow without harm.
+
+        A statistic that belongs to no measure, such as a pilot's snapshot, does not count.
+        """
         compiled = self.compiled
         return set[int]().union(
             *compiled.reads,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simulators.coloured.kernels.casts import signed, unsigned
 from simulators.coloured.kernels.formulas import blame, load, value_of
 from simulators.coloured.kernels.queues import bring_to_front
 from simulators.coloured.kernels.records import MAX_SEARCH_STEPS, TokenArrays
@@ -13,13 +14,14 @@ from simulators.kernels.streams import uniform
 @inline
 def find_binding(tokens: TokenArrays, action: Record) -> bool:
     """The first in the order of the places, left in the lanes' `link` and in their registers."""
-    first, stop = np.int64(action.lanes_start), np.int64(action.lanes_stop)
+    first, stop = signed(action.lanes_start), signed(action.lanes_stop)
     for level in range(first, stop):
         if tokens.queues[level].size == 0:
             return False
+    cursor, state = tokens.cursor[0], tokens.state[0]
     level, steps = first, 0
     tokens.lanes[level].tried = 0
-    while first <= level < stop and steps < MAX_SEARCH_STEPS:
+    while first <= level < stop and state.searched + steps < MAX_SEARCH_STEPS:
         lane, queue = tokens.lanes[np.uint64(level)], tokens.queues[np.uint64(level)]
         untried = queue.size - lane.tried
         if untried == 0:
@@ -34,22 +36,22 @@ def find_binding(tokens: TokenArrays, action: Record) -> bool:
             lane.link = tokens.links[lane.link].next if lane.tried else queue.first
         lane.tried += 1
         steps += 1
-        token = tokens.links[np.uint32(lane.link)].token
+        token = tokens.links[unsigned(lane.link)].token
         load(tokens.values, lane.register, tokens.rows, token, tokens.places[lane.place].width)
         if lane.shared or lane.probes_start < lane.probes_stop:
             if not _is_free(tokens, action, level):
                 continue
             steps += _probe(tokens, lane)
-        if lane.condition == NONE or value_of(tokens, np.int64(lane.condition)) != 0:
+        if lane.condition == NONE or value_of(tokens, signed(lane.condition)) != 0:
             if lane.settled:
                 lane.tried = queue.size
             level += 1
             if level < stop:
                 tokens.lanes[level].tried = 0
-    cursor = tokens.cursor[0]
     cursor.work_left -= steps
+    state.searched += steps
     if first <= level < stop:
-        blame(cursor, tokens.state[0], tokens.values, tokens.evidence, np.int64(action.search), 0.0)
+        blame(cursor, state, tokens.values, tokens.evidence, signed(action.search), 0.0)
     return bool(level == stop)
 
 
@@ -57,10 +59,10 @@ def find_binding(tokens: TokenArrays, action: Record) -> bool:
 def _is_free(tokens: TokenArrays, action: Record, level: int) -> bool:
     """Whether no other input of the transition has this lane's candidate."""
     lane = tokens.lanes[level]
-    for other_level in range(np.int64(action.lanes_start), np.int64(action.lanes_stop)):
+    for other_level in range(signed(action.lanes_start), signed(action.lanes_stop)):
         other = tokens.lanes[other_level]
         if other.place == lane.place and other_level != level:
-            link = np.int64(lane.link) - np.int64(lane.column) + np.int64(other.column)
+            link = signed(lane.link) - signed(lane.column) + signed(other.column)
             if tokens.links[link].holder >= 0 or (other_level < level and other.link == link):
                 return False
     return True
@@ -75,7 +77,7 @@ def _probe(tokens: TokenArrays, lane: Record) -> int:
         width = tokens.places[probe.place].width
         while link != NONE:
             load(tokens.values, probe.register, tokens.rows, tokens.links[link].token, width)
-            total += value_of(tokens, np.int64(probe.condition))
+            total += value_of(tokens, signed(probe.condition))
             link = tokens.links[link].next
             steps += 1
         tokens.values[probe.target] = total
@@ -86,7 +88,7 @@ def _probe(tokens: TokenArrays, lane: Record) -> int:
 def load_binding(tokens: TokenArrays, action: Record, firing: int) -> None:
     for level in range(action.lanes_start, action.lanes_stop):
         lane = tokens.lanes[level]
-        link = tokens.held[np.uint32(firing), np.uint32(level - action.lanes_start)]
+        link = tokens.held[unsigned(firing), unsigned(level - action.lanes_start)]
         token = tokens.links[link].token
         load(tokens.values, lane.register, tokens.rows, token, tokens.places[lane.place].width)
 
@@ -101,6 +103,6 @@ def still_holds(tokens: TokenArrays, action: Record, firing: int) -> bool:
         if lane.condition != NONE:
             steps = _probe(tokens, lane)
             tokens.cursor[0].work_left -= steps
-            if value_of(tokens, np.int64(lane.condition)) == 0:
+            if value_of(tokens, signed(lane.condition)) == 0:
                 return False
     return True

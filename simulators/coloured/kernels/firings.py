@@ -1,8 +1,7 @@
 """Keep the firings under way, each with its clock and its tokens, in step with the marking."""
 
-import numpy as np
-
 from simulators.coloured.kernels.bindings import find_binding, still_holds
+from simulators.coloured.kernels.casts import signed, unsigned
 from simulators.coloured.kernels.formulas import run_short, value_of
 from simulators.coloured.kernels.queues import dequeue, enqueue
 from simulators.coloured.kernels.records import (
@@ -40,9 +39,9 @@ def refresh(tokens: TokenArrays, index: int, degree: float, now: float) -> int:
 @inline
 def _start(tokens: TokenArrays, index: int, now: float) -> bool:
     action, state = tokens.actions[index], tokens.state[0]
-    number = np.int64(state.free_firing)
+    number = signed(state.free_firing)
     if number != NONE:
-        state.free_firing = tokens.firings[np.uint32(number)].next
+        state.free_firing = tokens.firings[unsigned(number)].next
     elif state.unused_firing < len(tokens.firings):
         number = state.unused_firing
         state.unused_firing += 1
@@ -50,29 +49,29 @@ def _start(tokens: TokenArrays, index: int, now: float) -> bool:
         run_short(tokens.cursor[0], state, Shortage.FIRINGS.value, index)
         return False
     for level in range(action.lanes_start, action.lanes_stop):
-        link = np.int64(tokens.lanes[level].link)
+        link = signed(tokens.lanes[level].link)
         dequeue(tokens.queues[level], tokens.links, link)
-        tokens.links[np.uint32(link)].holder = number
-        tokens.held[np.uint32(number), np.uint32(level - action.lanes_start)] = link
-    firing = tokens.firings[np.uint32(number)]
+        tokens.links[unsigned(link)].holder = number
+        tokens.held[unsigned(number), unsigned(level - action.lanes_start)] = link
+    firing = tokens.firings[unsigned(number)]
     state.serial += 1
     firing.serial, firing.transition = state.serial, index
     firing.queue = action.queues + (DUE if action.delay == NONE else RUNNING)
     enqueue(tokens.queues[firing.queue], tokens.firings, number)
     if action.delay != NONE:
-        value = value_of(tokens, np.int64(action.delay))
+        value = value_of(tokens, signed(action.delay))
         if action.exponential:
             firing.rate, firing.remainder = value, 0.0
             due = now + exponential(tokens.streams, index) / value
         else:
             due, firing.remainder = _exact_sum(now, tokens.cursor[0].rounding, value)
-        agenda.set_due_time(tokens.agenda, np.uint32(number), due)
+        agenda.set_due_time(tokens.agenda, unsigned(number), due)
     return True
 
 
 @inline
 def move(queues: Array, firings: Array, number: int, queue: int) -> None:
-    firing = firings[np.uint32(number)]
+    firing = firings[unsigned(number)]
     dequeue(queues[firing.queue], firings, number)
     firing.queue = queue
     enqueue(queues[firing.queue], firings, number)
@@ -80,7 +79,7 @@ def move(queues: Array, firings: Array, number: int, queue: int) -> None:
 
 @inline
 def retire(queues: Array, firings: Array, state: Record, number: int) -> None:
-    firing = firings[np.uint32(number)]
+    firing = firings[unsigned(number)]
     dequeue(queues[firing.queue], firings, number)
     firing.next, state.free_firing = state.free_firing, number
 
@@ -90,10 +89,10 @@ def abandon(tokens: TokenArrays, number: int) -> None:
     """Drop a firing, and let its tokens wait where they stood."""
     action = tokens.actions[tokens.firings[number].transition]
     for level in range(action.lanes_start, action.lanes_stop):
-        link = np.int64(tokens.held[number, np.uint32(level - action.lanes_start)])
+        link = signed(tokens.held[number, unsigned(level - action.lanes_start)])
         tokens.links[link].holder = WAITING
         enqueue(tokens.queues[level], tokens.links, link)
-    agenda.set_due_time(tokens.agenda, np.uint32(number), NEVER)
+    agenda.set_due_time(tokens.agenda, unsigned(number), NEVER)
     retire(tokens.queues, tokens.firings, tokens.state[0], number)
 
 
@@ -104,7 +103,7 @@ def _review(tokens: TokenArrays, index: int, degree: float, now: float) -> None:
     running, due = tokens.queues[action.queues + RUNNING], tokens.queues[action.queues + DUE]
     # Spoilt bindings go in a first round, since that may leave servers for all the others.
     for turn in range(0 if action.volatile else 2, 4):
-        following = np.int64((due if turn % 2 else running).last)
+        following = signed((due if turn % 2 else running).last)
         while following != NONE:
             number, firing = following, tokens.firings[following]
             following = firing.previous
@@ -115,30 +114,34 @@ def _review(tokens: TokenArrays, index: int, degree: float, now: float) -> None:
             if turn >= 2 and action.delay != NONE and running.size + due.size <= degree:
                 break
             if action.resumes:
-                left = agenda.due_time(tokens.agenda, np.uint32(number)) - now
+                left = agenda.due_time(tokens.agenda, unsigned(number)) - now
                 firing.remainder = 0.0 if turn % 2 else max(0.0, left + firing.remainder - rounding)
-                agenda.set_due_time(tokens.agenda, np.uint32(number), NEVER)
+                agenda.set_due_time(tokens.agenda, unsigned(number), NEVER)
                 move(tokens.queues, tokens.firings, number, action.queues + SUSPENDED)
             else:
                 abandon(tokens, number)
-    following = np.int64(tokens.queues[action.queues + SUSPENDED].first)
+    following = signed(tokens.queues[action.queues + SUSPENDED].first)
     while following != NONE and running.size + due.size < degree:
         number, firing = following, tokens.firings[following]
         following = firing.next
         if still_holds(tokens, action, number):
-            time, firing.remainder = _exact_sum(now, rounding, firing.remainder)
-            agenda.set_due_time(tokens.agenda, np.uint32(number), time)
             move(tokens.queues, tokens.firings, number, action.queues + RUNNING)
+            if action.exponential:
+                firing.rate = firing.remainder = 0.0
+                _follow_rate(tokens, index, number, now)
+            else:
+                time, firing.remainder = _exact_sum(now, rounding, firing.remainder)
+                agenda.set_due_time(tokens.agenda, unsigned(number), time)
 
 
 @inline
 def _follow_rate(tokens: TokenArrays, index: int, number: int, now: float) -> None:
-    firing, rate = tokens.firings[number], value_of(tokens, np.int64(tokens.actions[index].delay))
+    firing, rate = tokens.firings[number], value_of(tokens, signed(tokens.actions[index].delay))
     if rate == firing.rate:
         return
     if firing.rate > 0:
-        work = (agenda.due_time(tokens.agenda, np.uint32(number)) - now) * firing.rate
+        work = (agenda.due_time(tokens.agenda, unsigned(number)) - now) * firing.rate
     else:
         work = exponential(tokens.streams, index)
     firing.rate = rate
-    agenda.set_due_time(tokens.agenda, np.uint32(number), now + work / rate if rate > 0 else NEVER)
+    agenda.set_due_time(tokens.agenda, unsigned(number), now + work / rate if rate > 0 else NEVER)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simulators.coloured.kernels.casts import unsigned
 from simulators.coloured.kernels.records import TokenArrays
 from simulators.expressions.evaluation import WHOLE_TOLERANCE
 from simulators.kernels.bytecode import read
@@ -11,7 +12,7 @@ from simulators.kernels.run_state import Status
 
 @inline
 def value_of(tokens: TokenArrays, number: int) -> float:
-    formula = tokens.formulas[np.uint32(number)]
+    formula = tokens.formulas[unsigned(number)]
     value = read(formula.operand, tokens.code, tokens.values, tokens.streams)
     nearest = float(np.floor(value + 0.5)) if formula.whole else value
     if formula.low <= nearest <= formula.high and abs(value - nearest) <= WHOLE_TOLERANCE:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from simulators.coloured.kernels.bindings import load_binding
+from simulators.coloured.kernels.casts import signed, unsigned
 from simulators.coloured.kernels.firings import abandon, retire
 from simulators.coloured.kernels.formulas import load, run_short, value_of
 from simulators.coloured.kernels.queues import dequeue, enqueue
@@ -23,13 +24,14 @@ from simulators.kernels.run_state import NONE
 
 @inline
 def fire(tokens: TokenArrays, statistics: Array, index: int, now: float) -> None:
-    action, firing = tokens.actions[index], np.int64(NONE)
+    action, firing = tokens.actions[index], signed(NONE)
+    tokens.state[0].searched = 0
     if action.lanes_start < action.lanes_stop:
-        firing = tokens.queues[action.queues + DUE].first
+        firing = signed(tokens.queues[action.queues + DUE].first)
         load_binding(tokens, action, firing)
     for number in range(action.steps_start, action.steps_stop):
         step = tokens.steps[number]
-        value = value_of(tokens, np.int64(step.formula))
+        value = value_of(tokens, signed(step.formula))
         if step.deed >= Deed.MAKE:
             _put(tokens, step, int(value), now)
         elif step.deed == Deed.TOTAL:
@@ -48,7 +50,7 @@ def fire(tokens: TokenArrays, statistics: Array, index: int, now: float) -> None
         if tokens.values[change.place] == 0:
             tokens.values[change.slot] = 0.0
         if change.check != NONE:
-            value_of(tokens, np.int64(change.check))
+            value_of(tokens, signed(change.check))
 
 
 @inline
@@ -58,19 +60,19 @@ def _put(tokens: TokenArrays, step: Record, count: int, now: float) -> None:
     tokens.pending[step.target] += count
     for copy in range(count):
         if state.free_token != NONE:
-            token = np.uint32(state.free_token)
+            token = unsigned(state.free_token)
             state.free_token = tokens.links[token * state.columns].next
         elif state.unused_token < len(tokens.rows):
-            token = np.uint32(state.unused_token)
+            token = unsigned(state.unused_token)
             state.unused_token += 1
         else:
-            run_short(tokens.cursor[0], state, Shortage.TOKENS.value, np.uint32(step.target))
+            run_short(tokens.cursor[0], state, Shortage.TOKENS.value, unsigned(step.target))
             return
         tokens.values[state.index_slot] = copy
         tokens.rows[token, CREATED] = now if step.deed == Deed.MAKE else tokens.values[step.created]
         tokens.rows[token, ENTERED] = now
-        for field in range(np.int64(place.width) - FIRST_FIELD):
-            formula = np.int64(step.formula) + 1 + field
+        for field in range(signed(place.width) - FIRST_FIELD):
+            formula = signed(step.formula) + 1 + field
             tokens.rows[token, np.uint64(FIRST_FIELD + field)] = value_of(tokens, formula)
         # A token that nothing can ever take is only counted.
         if not _line_up(tokens, place, token):
@@ -85,13 +87,13 @@ def _line_up(tokens: TokenArrays, place: Record, token: int) -> bool:
         if place.sums_start < place.sums_stop:
             _add_to_sums(tokens, place, 1.0)
         if place.key != NONE:
-            key = value_of(tokens, np.int64(place.key))
+            key = value_of(tokens, signed(place.key))
     state.serial += 1
-    number = np.int64(token * state.columns)
+    number = signed(token * state.columns)
     for member in range(place.lanes_start, place.lanes_stop):
         lane, link = tokens.members[member], tokens.links[np.uint64(number)]
         condition = tokens.lanes[lane].filter
-        if condition == NONE or value_of(tokens, np.int64(condition)) != 0:
+        if condition == NONE or value_of(tokens, signed(condition)) != 0:
             link.key, link.serial = key, place.direction * state.serial
             link.token, link.holder = token, WAITING
             enqueue(tokens.queues[lane], tokens.links, number)
@@ -106,7 +108,7 @@ def _line_up(tokens: TokenArrays, place: Record, token: int) -> bool:
 def _add_to_sums(tokens: TokenArrays, place: Record, sign: float) -> None:
     for number in range(place.sums_start, place.sums_stop):
         step = tokens.steps[number]
-        tokens.pending[step.target] += sign * value_of(tokens, np.int64(step.formula))
+        tokens.pending[step.target] += sign * value_of(tokens, signed(step.formula))
 
 
 @inline
@@ -120,18 +122,18 @@ def _take(tokens: TokenArrays, action: Record, firing: int) -> None:
     state = tokens.state[0]
     for level in range(action.lanes_start, action.lanes_stop):
         lane = tokens.lanes[level]
-        own = np.int64(tokens.held[np.uint32(firing), np.uint32(level - action.lanes_start)])
+        own = signed(tokens.held[unsigned(firing), unsigned(level - action.lanes_start)])
         held, place = tokens.links[np.uint64(own)], tokens.places[lane.place]
         if lane.stays:
             held.holder = WAITING
             enqueue(tokens.queues[level], tokens.links, own)
             continue
         held.holder, token = ABSENT, held.token
-        number = np.int64(token * state.columns)
+        number = signed(token * state.columns)
         for member in range(place.lanes_start, place.lanes_stop):
             link = tokens.links[np.uint64(number)]
             if link.holder >= 0:
-                abandon(tokens, np.int64(link.holder))
+                abandon(tokens, signed(link.holder))
             if link.holder == WAITING:
                 dequeue(tokens.queues[tokens.members[member]], tokens.links, number)
             number += 1

@@ -1,7 +1,6 @@
 """Doubly linked queues, in rising order of key and then of serial number."""
 
-import numpy as np
-
+from simulators.coloured.kernels.casts import unsigned
 from simulators.kernels.jit import Array, Record, helper, inline
 from simulators.kernels.run_state import NONE
 
@@ -16,7 +15,7 @@ def _precedes(first: Record, second: Record) -> bool:
 @inline
 def enqueue(queue: Record, nodes: Array, number: int) -> None:
     after = queue.last
-    if after != NONE and _precedes(nodes[np.uint32(number)], nodes[np.uint32(after)]):
+    if after != NONE and _precedes(nodes[unsigned(number)], nodes[unsigned(after)]):
         after = _predecessor(queue, nodes, number)
     insert_after(queue, nodes, number, after)
 
@@ -35,31 +34,31 @@ def _predecessor(queue: Record, nodes: Array, number: int) -> int:
 
 @inline
 def insert_after(queue: Record, nodes: Array, number: int, after: int) -> None:
-    node = nodes[np.uint32(number)]
+    node = nodes[unsigned(number)]
     node.previous = after
     if after == NONE:
         node.next, queue.first = queue.first, number
     else:
-        before = nodes[np.uint32(after)]
+        before = nodes[unsigned(after)]
         node.next, before.next = before.next, number
     if node.next == NONE:
         queue.last = number
     else:
-        nodes[np.uint32(node.next)].previous = number
+        nodes[unsigned(node.next)].previous = number
     queue.size += 1
 
 
 @inline
 def dequeue(queue: Record, nodes: Array, number: int) -> None:
-    node = nodes[np.uint32(number)]
+    node = nodes[unsigned(number)]
     if node.previous == NONE:
         queue.first = node.next
     else:
-        nodes[np.uint32(node.previous)].next = node.next
+        nodes[unsigned(node.previous)].next = node.next
     if node.next == NONE:
         queue.last = node.previous
     else:
-        nodes[np.uint32(node.next)].previous = node.previous
+        nodes[unsigned(node.next)].previous = node.previous
     queue.size -= 1
 
 

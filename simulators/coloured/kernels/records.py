@@ -105,6 +105,7 @@ FIRING = _record(
 STATE = _record(
     ("serial", "i8"),
     ("bad_value", "f8"),
+    ("searched", "i8"),  # steps since the last firing
     ("columns", "u4"),
     ("own_register", "u4"),
     ("index_slot", "u4"),

@@ -4,6 +4,7 @@ import numpy as np
 
 from simulators.coloured.kernels import firings, marking
 from simulators.coloured.kernels.bindings import load_binding
+from simulators.coloured.kernels.casts import signed, unsigned
 from simulators.coloured.kernels.formulas import value_of
 from simulators.coloured.kernels.records import DUE, STAGES, TokenArrays
 from simulators.kernels import agenda, clocks, observing
@@ -51,7 +52,7 @@ def simulate(net: NetArrays, run: RunArrays, tokens: TokenArrays) -> None:
             chosen = _next_to_fire(net, run, tokens)
         if cursor.status != Status.PAUSED:
             return
-        index, now = np.uint32(chosen), cursor.now
+        index, now = unsigned(chosen), cursor.now
         cursor.entry = resume
         cursor.work_left -= 1
         marking.fire(tokens, run.statistics, index, now)
@@ -61,7 +62,7 @@ def simulate(net: NetArrays, run: RunArrays, tokens: TokenArrays) -> None:
         start, stop = consequences.readers_start, consequences.readers_stop
         hub = np.uint64(consequences.hubs_start)
         while cursor.status == Status.PAUSED:
-            cursor.work_left -= np.int64(stop) - np.int64(start)
+            cursor.work_left -= signed(stop) - signed(start)
             for member in range(start, stop):
                 reader = run.members[member]
                 action = tokens.actions[reader]
@@ -123,12 +124,12 @@ def _next_to_fire(net: NetArrays, run: RunArrays, tokens: TokenArrays) -> int:
         index = tokens.firings[number].transition
         due = tokens.actions[index].queues + DUE
         agenda.set_due_time(tokens.agenda, number, NEVER)
-        firings.move(tokens.queues, tokens.firings, np.int64(number), due)
-        set_due(run, index, np.int64(tokens.queues[due].size))
+        firings.move(tokens.queues, tokens.firings, signed(number), due)
+        set_due(run, index, signed(tokens.queues[due].size))
     if cursor.ready_count == 0 and plain.clock < cursor.exponential_clocks:
         index = run.clocks[plain.clock].transition
         run.activities[index].rate = clocks.SPENT
-        return np.int64(index)  # type: ignore[return-value]
+        return signed(index)
     for position in range(cursor.ready_count):
         index = run.ready[position]
         if tokens.actions[index].ranks_start < tokens.actions[index].ranks_stop:
@@ -139,10 +140,10 @@ def _next_to_fire(net: NetArrays, run: RunArrays, tokens: TokenArrays) -> int:
 @helper
 def _rank(tokens: TokenArrays, index: int) -> None:
     action = tokens.actions[index]
-    load_binding(tokens, action, np.int64(tokens.queues[action.queues + DUE].first))
+    load_binding(tokens, action, signed(tokens.queues[action.queues + DUE].first))
     for number in range(action.ranks_start, action.ranks_stop):
         step = tokens.steps[number]
-        tokens.values[step.target] = value_of(tokens, np.int64(step.formula))
+        tokens.values[step.target] = value_of(tokens, signed(step.formula))
 
 
 @inline
@@ -153,4 +154,4 @@ def _reset(net: NetArrays, run: RunArrays, tokens: TokenArrays, index: int) -> N
     for stage in range(STAGES):
         queue = tokens.queues[action.queues + stage]
         while queue.size > 0:
-            firings.abandon(tokens, np.int64(queue.first))
+            firings.abandon(tokens, signed(queue.first))

@@ -1,11 +1,15 @@
 """Coloured queues against queueing theory."""
 
 import math
+from functools import partial
 
 import pytest
 
 from simulators import curves
-from tests.simulators.support import assert_estimates, evaluator_of, measures_of
+from tests.simulators import support
+from tests.simulators.support import assert_estimates, evaluator_of
+
+measures_of = partial(support.measures_of, relative_error=0.025)
 
 TWO_CLASSES = """
 parameters = {{ rate = [0.3, 0.2], size = [1, 2] }}
@@ -19,15 +23,15 @@ first = "mean(serve, time - created(job), job == urgent)"
 second = "mean(serve, time - created(job), job == ordinary)"
 first_present = "average(tokens(queue, token == urgent))"
 """
+# Each with its second moment over the square of its mean.
+DELAYS = [("exponential(mean=size[job])", 2), ("size[job]", 1)]
 
 
 def two_classes(order, delay, more="servers = 1"):
     return measures_of(TWO_CLASSES.format(order=order, delay=delay, more=more))
 
 
-@pytest.mark.parametrize(
-    ("delay", "moment"), [("exponential(mean=size[job])", 2), ("size[job]", 1)]
-)
+@pytest.mark.parametrize(("delay", "moment"), DELAYS)
 def test_priority_queue_follows_cobhams_formula(delay, moment):
     found = two_classes('key = "token"', delay)
     residual = moment * (0.3 * 1 + 0.2 * 4) / 2
@@ -36,11 +40,12 @@ def test_priority_queue_follows_cobhams_formula(delay, moment):
     assert_estimates(found["first_present"], 0.3 * (1 + residual / 0.7))
 
 
-def test_guard_and_resuming_make_a_priority_pre_emptive():
+@pytest.mark.parametrize(("delay", "moment"), DELAYS)
+def test_guard_and_resuming_make_a_priority_pre_emptive(delay, moment):
     guard = 'guard = "job == urgent or tokens(queue, token == urgent) == 0", memory = "resume"'
-    found = two_classes('queue = "fifo"', "size[job]", guard)
-    assert_estimates(found["first"], 1 + 0.15 / 0.7)
-    assert_estimates(found["second"], 2 / 0.7 + 0.55 / (0.7 * 0.3))
+    found = two_classes('queue = "fifo"', delay, guard)
+    assert_estimates(found["first"], 1 + moment * 0.15 / 0.7)
+    assert_estimates(found["second"], 2 / 0.7 + moment * 0.55 / (0.7 * 0.3))
 
 
 @pytest.mark.parametrize(

@@ -166,7 +166,8 @@ def test_symmetric_net_with_all_and_a_successor():
         places.thinking = { colour = "Seat", tokens = "all" }
         places.forks = { colour = "Seat", tokens = "all" }
         places.eating.colour = "Seat"
-        transitions.eat = { from = { thinking = "p", forks = ["p", "(p + 1) % 5"] }, to.eating = "p" }
+        transitions.eat.from = { thinking = "p", forks = ["p", "(p + 1) % 5"] }
+        transitions.eat.to.eating = "p"
         measures.who = "final(sum_of(eating, 10 ^ token))"
         measures.fork_left = "final(tokens(forks, token == e))"
         """,
@@ -179,7 +180,7 @@ def test_let_draws_once_for_all_outputs_and_measures():
     found = values_of(
         """
         places = { a.colour = "real", b.colour = "real" }
-        transitions.make = { let.u = "uniform(min=1, max=2)", to = { a = "u", b = "-u" }, delay = 1 }
+        transitions.make = { let.u = "uniform(min=1, max=2)", to.a = "u", to.b = "-u", delay = 1 }
         measures.balance = "peak(abs(sum_of(a, token) + sum_of(b, token)))"
         measures.made = "total(make, u) / final(sum_of(a, token))"
         """,

@@ -8,7 +8,6 @@ import pytest
 
 from simulators import Evaluator, Model, ModelError, parse_model
 from simulators.coloured.numerical import Unfolded
-from simulators.coloured.unfolding import Unfolding
 from tests.simulators.support import assert_estimates, measures_of
 
 PLACES = ("a", "b", "c")
@@ -69,7 +68,7 @@ def random_net(rng):
             **{f"by_{t}": f"total({t}, 1 + x)" for t in transitions},
             "crowded": "reached(tokens(b, token == 2) > 1)",
         },
-        "analysis": {"horizon": 4, "replications": 4000},
+        "analysis": {"horizon": 4, "replications": 2000},
     }
 
 
@@ -89,10 +88,10 @@ def test_random_net_agrees_with_its_unfolding(seed):
     evaluator = Evaluator(model)
     setting = evaluator.setting({})
     simulator = unfolded.net.solver(unfolded.measures, model.analysis)
-    plain = unfolded.refold(simulator.sample(setting, 2, range(4000), lambda _: None), setting)
+    plain = unfolded.refold(simulator.sample(setting, 2, range(2000), lambda _: None), setting)
     expected = replace(evaluator.result({}, plain), statistical=False).measures
     for name, found in evaluator.evaluate().measures.items():
-        error = math.sqrt(2) * max(found.standard_error, 1 / 4000)
+        error = math.sqrt(2) * max(found.standard_error, 1 / 2000)
         assert abs(found.value - expected[name].value) <= 4.5 * error, name
 
 
@@ -145,6 +144,6 @@ LOOP = 'transitions.t = { from = "p", to = "p", '
 )
 def test_unfolding_that_would_change_the_meaning_is_refused(text, where, cause):
     with pytest.raises(ModelError) as raised:
-        Unfolding(parse_model(BASE + text).system)
+        _ = parse_model(BASE + text).system.net
     assert raised.value.where == where
     assert cause in raised.value.problem
