@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from pydantic import Field, field_validator
 
 from optimizer.space import Point
-from optimizer.strategies.base import Context, Score, Steps, Strategy
+from optimizer.strategies.base import Context, Score, Steps
 from optimizer.strategies.chromosomes import MAX_BITS, Chromosome, Coding, Crossover, cross
+from optimizer.strategies.presets import WithPresets
 from simulators.schema import Number, Whole
 
 Selection = Literal["proportional", "rank", "tournament", "truncation"]
@@ -22,10 +23,37 @@ _DEFAULT_CROSSOVER: dict[Crossover, float] = {"one-point": 0.5, "uniform": 0.5}
 _TRIES_FOR_A_NEW_CHILD = 8
 
 
-class GeneticAlgorithm(Strategy):
+def _thesis(population: int, mutation: float) -> dict[str, Any]:
+    return {
+        "population": population,
+        "selection": "rank",
+        "rank_bias": 1.5,
+        "crossover": {"one-point": 0.5, "uniform": 0.5},
+        "mutation": mutation,
+        "elite": 0,
+        "fresh_children": False,
+    }
+
+
+class GeneticAlgorithm(WithPresets):
     name = "ga"
     label = "Genetic algorithm"
     summary = "Points are strings of bits; the better ones breed, and their children mutate."
+    presets = {
+        "thesis-maintenance": _thesis(35, 0.001),
+        "thesis-warranty": _thesis(70, 0.001),
+        "thesis-warehouse": _thesis(100, 0.001),
+        "thesis-valleys": _thesis(10, 0.01),
+        "approximation-paper": {
+            "population": 20,
+            "bits": 10,
+            "selection": "proportional",
+            "crossover": {"one-point": 0.75, "reproduction": 0.25},
+            "mutation": 0.075,
+            "elite": 1,
+            "fresh_children": False,
+        },
+    }
 
     population: Whole | None = Field(
         None,

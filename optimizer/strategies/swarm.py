@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from optimizer.space import Point
-from optimizer.strategies.base import Context, Steps, Strategy
+from optimizer.strategies.base import Context, Steps
+from optimizer.strategies.presets import WithPresets
 from simulators.schema import Number, Whole
 
 # A swarm that spans less than this share of every range has nothing left to find.
@@ -14,10 +15,20 @@ _COLLAPSED = 1e-9
 _GENERATIONS_WITH_NOTHING_NEW = 3
 
 
-class ParticleSwarm(Strategy):
+def _thesis(population: int) -> dict[str, float]:
+    return {"population": population, "inertia": 1, "personal": 2, "group": 2, "max_speed": 0.1}
+
+
+class ParticleSwarm(WithPresets):
     name = "pso"
     label = "Particle swarm"
     summary = "Points fly through the ranges, drawn to their own best place and to the swarm's."
+    presets = {
+        "thesis-maintenance": _thesis(20),
+        "thesis-warranty": _thesis(25),
+        "thesis-warehouse": _thesis(25),
+        "thesis-valleys": _thesis(5),
+    }
 
     population: Whole | None = Field(
         None,
