@@ -7,10 +7,24 @@
 from collections.abc import Mapping
 from typing import Any
 
+from optimizer.strategies.amp import AdaptiveMemory
+from optimizer.strategies.annealing import Annealing
+from optimizer.strategies.ants import AntColony
 from optimizer.strategies.base import Strategy
+from optimizer.strategies.enumeration import Grid, RandomSampling
+from optimizer.strategies.evolution import EvolutionStrategy
 from optimizer.strategies.genetic import GeneticAlgorithm
+from optimizer.strategies.gradients import FiniteDifferences, SimultaneousPerturbation
+from optimizer.strategies.hill_climbing import HillClimbing
+from optimizer.strategies.mme import MetamodelSearch
 from optimizer.strategies.modern import DEFAULT_STRATEGY, MODERN
+from optimizer.strategies.multi_phase import MultiPhase
+from optimizer.strategies.multi_stage import MultiStage
+from optimizer.strategies.pattern_search import PatternSearch
+from optimizer.strategies.pbil import IncrementalLearning
 from optimizer.strategies.swarm import ParticleSwarm
+from optimizer.strategies.tabu import TabuSearch
+from optimizer.strategies.two_phase import TwoPhase
 from simulators import ModelError
 from simulators.errors import suggest
 from simulators.schema import validate
@@ -19,8 +33,24 @@ __all__ = ["DEFAULT_STRATEGY", "STRATEGIES", "Strategy", "build_strategy"]
 
 _ALL: tuple[type[Strategy], ...] = (
     *MODERN,
+    Grid,
+    RandomSampling,
     ParticleSwarm,
     GeneticAlgorithm,
+    EvolutionStrategy,
+    IncrementalLearning,
+    AntColony,
+    Annealing,
+    TabuSearch,
+    HillClimbing,
+    PatternSearch,
+    SimultaneousPerturbation,
+    FiniteDifferences,
+    MetamodelSearch,
+    AdaptiveMemory,
+    TwoPhase,
+    MultiStage,
+    MultiPhase,
 )
 STRATEGIES = {strategy.name: strategy for strategy in _ALL}
 

@@ -1,9 +1,12 @@
 """Writes docs/strategies.md: ``python -m optimizer.strategies.manual > docs/strategies.md``."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from optimizer.strategies import DEFAULT_STRATEGY, STRATEGIES
 from optimizer.strategies.settings import Setting, describe_settings
+from optimizer.surrogates import SURROGATES
+from optimizer.surrogates.metamodels import METAMODELS
 
 _HEAD = f"""\
 <!-- Generated: python -m optimizer.strategies.manual > docs/strategies.md -->
@@ -12,14 +15,59 @@ _HEAD = f"""\
 A strategy decides which points a [study](studies.md) tries. Name it in the study file, with any
 settings that you want to change. The default is `{DEFAULT_STRATEGY}`. Every strategy works on
 stepped, continuous and listed values, and tries the study's `start` points first.
+[Published results](published-results.md) sets the methods beside the papers that they come from.
 
 ```toml
 [strategy]
 name = "ga"
+preset = "thesis-warranty"                      # published settings; other keys override them
 population = 35
 selection = "rank"                              # one operator,
 crossover = {{ one-point = 0.5, uniform = 0.5 }}  # or a mix by share
 ```
+
+| if | try |
+| --- | --- |
+| every point can be afforded | `grid` |
+| there may be several valleys | `pso`, `ga`, `es`, `pbil`, `ant-colony`, `annealing`, `amp` |
+| a good point is known already | `pattern-search`, `hill-climbing`, `tabu`, `fdsa`, `spsa`, `mme` |
+| full accuracy is dear | `multi-phase`, `two-phase`, `annealing` |
+| you want several good answers | `multi-stage` |
+
+## Strategies within strategies
+
+`amp`, `two-phase`, `multi-stage` and `multi-phase` run other strategies. A key that holds a
+strategy, a surrogate or a metamodel takes a name, or a table of `name` and settings.
+
+```toml
+[strategy]
+name = "multi-stage"
+global = {{ name = "pso", population = 15 }}
+local = "fdsa"
+surrogate = {{ name = "grid", sectors = 3, visits = 7 }}
+```
+
+Any strategy fits any of these keys. There, one that has `restart` makes a single attempt, and any
+other runs until it stalls or has had its share of the budget. A global strategy in the place of a
+local one is kept within 15% of each range from the point that it is to improve.
+
+An *effort* is a share of the study's accuracy: of its `replications`, or of those that its
+`relative_error` would take. It is never fewer than ten replications, and has no effect on a model
+without noise. A point that is asked for again at a higher effort gets only what it lacks.
+"""
+
+_SURROGATES = """
+## Surrogates
+
+The `surrogate` of `two-phase` and `multi-stage` answers in the model's place during the global
+phase. Its answers cost no evaluations and are never among a study's results; the study's log says
+how many it gave.
+"""
+
+_METAMODELS = """
+## Metamodels
+
+The `metamodel` of `mme` only ranks candidates. Every point that the search accepts is simulated.
 """
 
 _FOOT = """
@@ -33,6 +81,10 @@ Its `search` method is a generator that yields one generation of requests and is
 which are always to be minimised. The engine takes care of the cache, constraints, failures, budgets
 and resuming. `optimizer/strategies/base.py` states the contract.
 
+For a method that comes to rest, subclass `Restarting` or `LocalSearch` in `attempts.py` and write a
+single attempt. A field of type `Inner` holds another strategy, and a `Leg` runs it. Surrogates and
+metamodels are added in the same way, in `optimizer/surrogates/`.
+
 ```python
 def search(self, context: Context) -> Steps[None]:
     while True:
@@ -41,30 +93,47 @@ def search(self, context: Context) -> Steps[None]:
         best = min(zip(points, scores), key=lambda pair: pair[1].rank)[0]
         yield "Looking closer."  # a note for the study's log
         nearby = replace(context, space=context.space.around(best, 0.1), start=(best,))
-        yield from for_generations(ParticleSwarm().search(nearby), 5)
+        yield from Leg(evaluations=50).run(ParticleSwarm(), nearby)
 ```
 """
 
 
 def manual() -> str:
-    sections = []
-    for name, strategy in STRATEGIES.items():
-        lines = [f"\n## {strategy.label}: `{name}`\n", f"{strategy.summary}\n"]
-        lines += ["| key | meaning | values | default |", "| --- | --- | --- | --- |"]
-        lines += [
-            f"| `{s.key}` | {s.help} | {_values(s)} | {_default(s.default)} |"
-            for s in describe_settings(strategy)
+    return "".join(
+        [
+            _HEAD,
+            *(_section("##", each) for each in STRATEGIES.values()),
+            _SURROGATES,
+            *(_section("###", each) for each in SURROGATES.values()),
+            _METAMODELS,
+            *(_section("###", each) for each in METAMODELS.values()),
+            _FOOT,
         ]
-        sections.append("\n".join(lines) + "\n")
-    return _HEAD + "".join(sections) + _FOOT
+    )
+
+
+def _section(heading: str, table: Any) -> str:
+    lines = [f"\n{heading} {table.label}: `{table.name}`\n", table.summary]
+    settings = describe_settings(table)
+    if keys := [setting for setting in settings if not setting.presets]:
+        lines += ["\n| key | meaning | values | default |", "| --- | --- | --- | --- |"]
+        lines += [f"| `{s.key}` | {s.help} | {_values(s)} | {_default(s.default)} |" for s in keys]
+    if presets := next((setting.presets for setting in settings if setting.presets), None):
+        lines += ["\n| preset | stands for |", "| --- | --- |"]
+        lines += [f"| `{name}` | `{_keys(preset)}` |" for name, preset in presets.items()]
+    return "\n".join(lines) + "\n"
 
 
 def _values(setting: Setting) -> str:
     if setting.kind == "boolean":
         return "`true`, `false`"
+    if setting.tables == STRATEGIES:
+        return "a strategy"
     if setting.choices:
         mix = ", or a mix" if setting.kind == "shares" else ""
         return ", ".join(f"`{choice}`" for choice in setting.choices) + mix
+    if setting.max is None or setting.max >= 1e6:
+        return "any number" if setting.min is None else f"from {setting.min:,g}"
     return f"{setting.min:,g} to {setting.max:,g}"
 
 
@@ -76,6 +145,17 @@ def _default(value: Any) -> str:
     if isinstance(value, str | bool):
         return f"`{str(value).lower()}`"
     return "automatic" if value is None else f"{value:g}"
+
+
+def _keys(table: Mapping[str, Any]) -> str:
+    """As in a TOML inline table."""
+
+    def written(value: Any) -> str:
+        if isinstance(value, Mapping):
+            return f"{{ {_keys(value)} }}"
+        return f'"{value}"' if isinstance(value, str) else str(value).lower()
+
+    return ", ".join(f"{key} = {written(value)}" for key, value in table.items())
 
 
 if __name__ == "__main__":

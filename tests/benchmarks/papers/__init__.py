@@ -1,0 +1,13 @@
+"""The experiments of the papers that the strategies come from: docs/published-results.md.
+
+One of them alone: `python -m tests.benchmarks.papers.phases`.
+"""
+
+import importlib
+
+EXPERIMENTS = ("valleys", "phases", "surrogates", "metamodel")
+
+
+def main():
+    for name in EXPERIMENTS:
+        importlib.import_module(f"{__name__}.{name}").main()
