@@ -6,7 +6,9 @@ from simulators.document import Kind
 from simulators.errors import ModelError, excerpt, suggest
 
 _MODULES = {
-    "petri-net": "simulators.kinds.petri_net",
+    "petri-net": "simulators.kinds.composed_net",
+    "state-space": "simulators.kinds.state_space",
+    "fault-tree": "simulators.kinds.fault_tree",
     "function": "simulators.kinds.function",
 }
 

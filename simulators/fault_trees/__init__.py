@@ -1,0 +1,1 @@
+"""Fault trees: their structure, their decision diagrams, and the nets that they are lowered to."""

@@ -1,0 +1,55 @@
+"""The three measures that every tree offers, as questions to its net."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from simulators.analysis import Analysis
+from simulators.document import Solver
+from simulators.estimation.sample import Sample
+from simulators.expressions import Expression, Scope
+from simulators.expressions.syntax import Number, compare
+from simulators.measures import Measures, MeasureTable, Statistic
+from simulators.net import Net
+
+UNRELIABILITY, UNAVAILABILITY, MTTF = "unreliability", "unavailability", "mttf"
+STANDARD = {
+    UNRELIABILITY: "Chance of a failure by the horizon",
+    UNAVAILABILITY: "Chance of being down",
+    MTTF: "Mean time to first failure",
+}
+
+MAY_NEVER_FAIL = "it is infinite, since the top event may never occur."
+
+
+def on_net(statistic: Statistic, outcome: Expression, *, has_horizon: bool) -> Statistic:
+    aggregates = {
+        UNRELIABILITY: "reached",
+        UNAVAILABILITY: "final" if has_horizon else "average",
+        MTTF: "time_to",
+    }
+    if statistic.aggregate not in aggregates:
+        return statistic
+    # Not the bare name: a measure of the model's own may ask for that, and needs its own column.
+    holds = compare(outcome, ">", Number(0.5))
+    return replace(statistic, aggregate=aggregates[statistic.aggregate], expression=holds)
+
+
+def net_solver(net: Net, statistics: Sequence[Statistic], analysis: Analysis) -> Solver:
+    """Its samples have a column for each of the statistics, which must all differ."""
+    by_name = {f"column_{index}": statistic for index, statistic in enumerate(statistics)}
+    tables = {name: MeasureTable.model_construct(value="0") for name in by_name}
+    return net.solver(Measures(tables, Scope(), lambda _, name: by_name[name]), analysis)
+
+
+def with_gaps(sample: Sample, gaps: Mapping[int, str], statistics: Sequence[Statistic]) -> Sample:
+    """Leave these columns without a value, and say why. The other measures stand."""
+    if not gaps:
+        return sample
+    moments = sample.moments.copy()
+    moments[list(gaps)] = math.nan
+    warnings = (f'"{statistics[index].aggregate}" has no value: {why}' for index, why in gaps.items())
+    # An undefined measure fails the whole evaluation of a sample that is not marked as random.
+    return replace(sample, moments=moments, warnings=(*sample.warnings, *warnings), random=True)
