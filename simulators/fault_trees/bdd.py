@@ -102,7 +102,7 @@ class Builder(Nodes):
         is_xor = operator is Operator.XOR
         known: dict[int, int] = {}
         results: list[int] = []
-        # A task is a pair of nodes, or a negative level and the key of a pair whose halves are done.
+        # A task is two nodes, or a negative level and the key of a pair whose halves are done.
         tasks = [(first, second)]
         while tasks:
             left, right = tasks.pop()

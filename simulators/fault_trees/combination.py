@@ -50,7 +50,9 @@ class _Module:
 
     def _solver(self, aggregate: str, horizon: float | None) -> Solver:
         failed = self._lowered.condition
-        statistics = [Statistic(aggregate, x, measure="unavailability") for x in (failed, no(failed))]
+        statistics = [
+            Statistic(aggregate, x, measure="unavailability") for x in (failed, no(failed))
+        ]
         analysis = self._analysis.updated({"method": "exact", "horizon": horizon})
         return net_solver(self._lowered.net, statistics, analysis)
 

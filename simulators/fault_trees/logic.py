@@ -63,7 +63,8 @@ class Circuit:
                 self._junctions[signal] = junction(signal)
             return self._inputs(signal)
 
-        self._bottom_up = post_order([self._top], expand)
+        self._roots: list[Signal] = [self._top]
+        self._bottom_up = post_order(self._roots, expand)
 
     def _inputs(self, signal: Signal) -> tuple[Signal, ...]:
         return self._junctions[signal].inputs if signal in self._junctions else ()
@@ -71,7 +72,7 @@ class Circuit:
     def diagram(self, pulse: Callable[[], None]) -> Diagram:
         orders = list(dict.fromkeys(self._orders()))
         for steps in (*_TRIAL_STEPS, MAX_DIAGRAM_STEPS):
-            progress = []
+            progress: list[tuple[int, int, tuple[Variable, ...]]] = []
             for order in orders[:1] if steps == MAX_DIAGRAM_STEPS else orders:
                 builder = Builder(Budget(steps, pulse))
                 built: dict[Signal, int] = {}
@@ -107,8 +108,8 @@ class Circuit:
             lambda signal: (),
         ]
         for preference in preferences:
-            ranked = {s: sorted(self._inputs(s), key=preference) for s in self._bottom_up}
-            visited = post_order([self._top], ranked.__getitem__)
+            ranked: dict[Signal, list[Signal]] = {s: sorted(self._inputs(s), key=preference) for s in self._bottom_up}
+            visited = post_order(self._roots, ranked.__getitem__)
             yield tuple(signal for signal in visited if isinstance(signal, Variable))
 
     def _build(

@@ -110,7 +110,7 @@ class _Lowering:
         wiring, working = self._wiring, Name(f"{name}.working")
         awake = self._spares.is_awake(name)
         running = event.running or (ONE if self._spares.is_spare(name) else None)
-        in_use = working if running is None else call("min", working, running)
+        in_use: Expression = working if running is None else call("min", working, running)
         if awake != ONE:
             in_use = Conditional((awake, in_use, ZERO))
         allowed = self._may_fail(name)
@@ -137,7 +137,9 @@ class _Lowering:
             is_last = compare(arithmetic(phase, "+", Number(1.5)), ">", given["k"])
             ages = every([working, allowed, no(is_last)])
             wiring.timed(f"{name}.ages", None, phase.name, delay=step, guard=ages)
-            wiring.at_once(f"{name}.renews", None, None, every([Name(name), phase]), inputs={phase.name: phase})
+            wiring.at_once(
+                f"{name}.renews", None, None, every([Name(name), phase]), inputs={phase.name: phase}
+            )
             allowed = every([allowed, is_last])
         wiring.timed(failure_of(name), working.name, name, delay=step, guard=allowed)
 

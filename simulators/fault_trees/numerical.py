@@ -124,7 +124,9 @@ class NumericalSolver:
             try:
                 self._by_net(group, setting, times, monitor, found)
             except ModelError as error:
-                is_endless = self._statistics[group[0]].aggregate == MTTF and "infinite" in error.problem
+                is_endless = (
+                    self._statistics[group[0]].aggregate == MTTF and "infinite" in error.problem
+                )
                 if not (is_endless or self._may_lack(group)):
                     raise
                 found.gaps[group[0]] = MAY_NEVER_FAIL if is_endless else error.problem

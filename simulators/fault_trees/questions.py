@@ -50,6 +50,8 @@ def with_gaps(sample: Sample, gaps: Mapping[int, str], statistics: Sequence[Stat
         return sample
     moments = sample.moments.copy()
     moments[list(gaps)] = math.nan
-    warnings = (f'"{statistics[index].aggregate}" has no value: {why}' for index, why in gaps.items())
+    warnings = (
+        f'"{statistics[index].aggregate}" has no value: {why}' for index, why in gaps.items()
+    )
     # An undefined measure fails the whole evaluation of a sample that is not marked as random.
     return replace(sample, moments=moments, warnings=(*sample.warnings, *warnings), random=True)

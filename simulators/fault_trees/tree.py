@@ -125,12 +125,12 @@ class Tree:
     def part(self, top: str, also: Iterable[str] = ()) -> Tree:
         """All that has a say in `top`, and in the elements `also`."""
         # Whether an event is dormant is decided by spare gates any number of levels above it.
-        kept = set(
-            post_order([top, *also], lambda n: [*self.influences(n), *self.spares_above[n]])
-        )
+        kept = set(post_order([top, *also], lambda n: [*self.influences(n), *self.spares_above[n]]))
         names = sorted(kept, key=self._position.__getitem__)
         gates = {
-            name: replace(self.gates[name], inputs=tuple(filter(kept.__contains__, self.inputs(name))))
+            name: replace(
+                self.gates[name], inputs=tuple(filter(kept.__contains__, self.inputs(name)))
+            )
             for name in names
             if name in self.gates
         }

@@ -38,7 +38,11 @@ def _joined(
 
 
 def no(condition: Expression) -> Expression:
-    return Number(float(not condition.value)) if isinstance(condition, Number) else call("not", condition)
+    return (
+        Number(float(not condition.value))
+        if isinstance(condition, Number)
+        else call("not", condition)
+    )
 
 
 def total(terms: Iterable[Expression]) -> Expression:
@@ -79,7 +83,12 @@ class Wiring:
             self.timed(name, takes, gives, guard=guard, priority=Number(self.rank), **keys)
 
     def toss(
-        self, name: str, takes: str | None, outcomes: tuple[str, str], guard: Expression, p: Expression
+        self,
+        name: str,
+        takes: str | None,
+        outcomes: tuple[str, str],
+        guard: Expression,
+        p: Expression,
     ) -> None:
         """A token goes to the first outcome with probability p, and else to the second."""
         self.at_once(f"{name}.hit", takes, outcomes[0], guard, weight=p)

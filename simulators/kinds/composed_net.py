@@ -21,7 +21,7 @@ _PRIORITY = 5e6
 
 
 def build(table: Any, parameters: Parameters) -> tuple[System, Measures]:
-    """To the net itself, each inner model is a place that holds a token while its condition does."""
+    """To the net, each inner model is a place that holds a token while its condition does."""
     if not table.models:
         return petri_net.KIND.build(table, parameters)
     check_names("models", table.models, taken={**parameters, **table.places, **table.random})
@@ -48,7 +48,7 @@ def build(table: Any, parameters: Parameters) -> tuple[System, Measures]:
     return whole.net(net.parameters), measures
 
 
-_TABLE = create_model(
+_TABLE: Any = create_model(
     "ComposedNetTable",
     __base__=petri_net.KIND.table,
     models=(dict[str, InnerTable], Field(default_factory=dict)),

@@ -110,7 +110,9 @@ def build(table: TreeTable, parameters: Parameters) -> tuple[FaultTree, Measures
     tables = dict(table.measures)
     for name, measure in standard.items():
         if measure != MTTF or not tree.is_timeless or measure in named:
-            tables.setdefault(name, MeasureTable.model_construct(value=name, label=STANDARD[measure]))
+            tables.setdefault(
+                name, MeasureTable.model_construct(value=name, label=STANDARD[measure])
+            )
     elements = [name for name in tree.readers if not tree.of_type([name], *WITHOUT_OUTPUT)]
     marking = parameters.scope.with_numbers(elements)
 
@@ -130,7 +132,9 @@ def _aggregate(call: Call, measure: str, tree: Tree, marking: Scope) -> Statisti
     """An event's name stands for its failures, where a transition is expected."""
     roles = AGGREGATES[call.function]
     if len(call.operands) != len(roles):
-        raise ModelError(f"write {call.function}({', '.join(roles).replace('transition', 'event')}).")
+        raise ModelError(
+            f"write {call.function}({', '.join(roles).replace('transition', 'event')})."
+        )
     given = dict(zip(roles, call.operands, strict=True))
     event, transition = given.pop("transition", None), None
     if event is not None:

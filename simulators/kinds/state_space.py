@@ -152,7 +152,9 @@ def _reward(where: str, reward: RewardTable, table: StateSpaceTable, scope: Scop
     rate = " + ".join(f"({amount}) * {state}" for state, amount in reward.states.items())
     terms = [f"{over_time}({rate})"] if rate else []
     terms += [f"({amount}) * {firings}({name})" for name, amount in reward.transitions.items()]
-    return MeasureTable(value=" + ".join(terms), label=reward.label, unit=reward.unit, help=reward.help)
+    return MeasureTable(
+        value=" + ".join(terms), label=reward.label, unit=reward.unit, help=reward.help
+    )
 
 
 def _shares(

@@ -1,0 +1,1 @@
+"""The parts of the importer for the Open-PSA Model Exchange Format."""
