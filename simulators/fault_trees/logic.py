@@ -108,7 +108,9 @@ class Circuit:
             lambda signal: (),
         ]
         for preference in preferences:
-            ranked: dict[Signal, list[Signal]] = {s: sorted(self._inputs(s), key=preference) for s in self._bottom_up}
+            ranked: dict[Signal, list[Signal]] = {
+                s: sorted(self._inputs(s), key=preference) for s in self._bottom_up
+            }
             visited = post_order(self._roots, ranked.__getitem__)
             yield tuple(signal for signal in visited if isinstance(signal, Variable))
 

@@ -23,8 +23,10 @@ _TOKEN = re.compile(
     r"""|"(?P<quoted>[^"\n]*)"|(?P<word>(?:[^\s;"/=]|/(?![/*])|=[ \t]*)+)|(?P<stray>")""",
     re.DOTALL,
 )
-_TOP_LEVEL = re.compile(r'(?:^|;|\*/)[ \t]*toplevel[ \t]+[^\s=]', re.MULTILINE | re.IGNORECASE)
-_EVENT = re.compile(r'^[ \t]*"[^"\n]{1,200}"[ \t]+(?:lambda|prob)=[^\s;]+[^\n;]{0,200};', re.MULTILINE)
+_TOP_LEVEL = re.compile(r"(?:^|;|\*/)[ \t]*toplevel[ \t]+[^\s=]", re.MULTILINE | re.IGNORECASE)
+_EVENT = re.compile(
+    r'^[ \t]*"[^"\n]{1,200}"[ \t]+(?:lambda|prob)=[^\s;]+[^\n;]{0,200};', re.MULTILINE
+)
 _VOTE = re.compile(r"vot([0-9]{1,9})|([0-9]{1,9})of([0-9]{1,9})")
 
 _GATES = {
@@ -106,7 +108,9 @@ def _statements(text: str) -> Iterator[_Statement]:
             words.append(word)
         line += token[0].count("\n")
     if words:
-        raise ModelError('the last statement does not end in ";". Is the file complete?', f"line {start}")
+        raise ModelError(
+            'the last statement does not end in ";". Is the file complete?', f"line {start}"
+        )
 
 
 class _Reader:
@@ -161,25 +165,35 @@ class _Reader:
         if self._parameters:
             document["parameters"] = self._values()
         notes = [_REMARKS[topic].format(listing(names)) for topic, names in self._remarks.items()]
-        notes.append("The format has no mission time. Give a horizon to get the unreliability by then.")
-        return Imported({**document, "events": events, "gates": gates}, [*self._names.notes, *notes])
+        notes.append(
+            "The format has no mission time. Give a horizon to get the unreliability by then."
+        )
+        return Imported(
+            {**document, "events": events, "gates": gates}, [*self._names.notes, *notes]
+        )
 
     def _values(self) -> dict[str, Any]:
         given = self._options.values
         values = {own: given.get(own, given.get(name)) for name, own in self._parameters.items()}
         if missing := [name for name, value in values.items() if value is None]:
-            raise AmbiguousFileError("The file declares parameters without values.", "values", missing)
+            raise AmbiguousFileError(
+                "The file declares parameters without values.", "values", missing
+            )
         return values
 
     def _known(self, name: str) -> str:
         if name not in self._own:
-            raise ModelError(f"there is no event or gate {excerpt(name)}.{suggest(name, self._own)}")
+            raise ModelError(
+                f"there is no event or gate {excerpt(name)}.{suggest(name, self._own)}"
+            )
         return self._own[name]
 
     def _number(self, key: str, text: str) -> Expression:
         def renamed(part: Expression) -> Expression | None:
             if isinstance(part, Name) and part.name not in self._parameters:
-                raise ModelError(f'{excerpt(part.name)} is neither a number nor declared by "param".')
+                raise ModelError(
+                    f'{excerpt(part.name)} is neither a number nor declared by "param".'
+                )
             return Name(self._parameters[part.name]) if isinstance(part, Name) else None
 
         try:
@@ -190,7 +204,10 @@ class _Reader:
     def _gate(self, name: str, statement: _Statement, events: dict[str, Any]) -> dict[str, Any]:
         written, *children = statement.words[1:]
         kind = written.lower()
-        gate: dict[str, Any] = {"type": _GATES.get(kind), "inputs": list(map(self._known, children))}
+        gate: dict[str, Any] = {
+            "type": _GATES.get(kind),
+            "inputs": list(map(self._known, children)),
+        }
         if vote := _VOTE.fullmatch(kind):
             gate |= {"type": "at-least", "k": int(vote[1] or vote[2])}
             copies = [events.get(given, {}).get("copies", 1) for given in gate["inputs"]]
@@ -250,7 +267,9 @@ class _Reader:
     def _review(self, events: dict[str, Any], gates: dict[str, Any]) -> None:
         """Take out inputs that have no output, and note where tools differ."""
         types = {name: gate["type"] for name, gate in gates.items()}
-        order_can_matter = not {"priority-and", "priority-or", "spare", "mutex"}.isdisjoint(types.values())
+        order_can_matter = not {"priority-and", "priority-or", "spare", "mutex"}.isdisjoint(
+            types.values()
+        )
         for name, gate in gates.items():
             if gate["type"] not in _WITHOUT_OUTPUT:
                 for given in gate["inputs"]:
@@ -259,7 +278,12 @@ class _Reader:
                 gate["inputs"] = [g for g in gate["inputs"] if types.get(g) not in _WITHOUT_OUTPUT]
             elif gate["type"] == "dependency" and order_can_matter:
                 self._remark("order", name)
-        below = [given for gate in gates.values() if gate["type"] == "spare" for given in gate["inputs"][1:]]
+        below = [
+            given
+            for gate in gates.values()
+            if gate["type"] == "spare"
+            for given in gate["inputs"][1:]
+        ]
         for name in post_order(below, lambda name: gates.get(name, {}).get("inputs", ())):
             if types.get(name) == "spare":
                 self._remark("nested", name)

@@ -74,7 +74,9 @@ class _Reader:
                 self._take_over(definition, self._own[definition])
             check_size(len(self._events) + len(self._gates))
         if self._unset:
-            raise AmbiguousFileError("Some basic events have no probability.", "values", self._unset)
+            raise AmbiguousFileError(
+                "Some basic events have no probability.", "values", self._unset
+            )
         if self._quantities.parameters:
             document["parameters"] = self._quantities.parameters
         document |= {"events": self._events, "gates": self._gates}
@@ -86,8 +88,12 @@ class _Reader:
         """The format does not declare it: it is a gate that no other reads."""
         gates = [d for d in self._definitions.events if d.element.tag == "define-gate"]
         if not gates:
-            beside = f" It has {', '.join(self._definitions.dropped)}." * bool(self._definitions.dropped)
-            raise ModelError(f"the file defines no gate, and only fault trees are imported.{beside}")
+            beside = f" It has {', '.join(self._definitions.dropped)}." * bool(
+                self._definitions.dropped
+            )
+            raise ModelError(
+                f"the file defines no gate, and only fault trees are imported.{beside}"
+            )
         used = {
             self._definitions.lookup("event", reference.get("name", "").strip(), gate.scope)
             for gate in gates
@@ -101,7 +107,9 @@ class _Reader:
             tops = named or [gate for gate in tops if gate.scope[:1] == (wanted,)]
             if not tops:
                 hint = suggest(wanted, [gate.title for gate in gates])
-                raise ModelError(f"there is no gate or fault tree {excerpt(wanted)}.{hint}", "--net")
+                raise ModelError(
+                    f"there is no gate or fault tree {excerpt(wanted)}.{hint}", "--net"
+                )
         if len(tops) > 1:
             titles = [gate.title for gate in tops]
             raise AmbiguousFileError("The file has several top events.", "net", titles)
@@ -124,13 +132,18 @@ class _Reader:
             self._gates[name] = {}
             self._gates[name] = self._gate(only_child(element), definition) | label
         elif element.tag == "define-CCF-group":
-            self._gates[name] = {"type": "or", "inputs": self._causes_in(definition)[definition.name]}
+            self._gates[name] = {
+                "type": "or",
+                "inputs": self._causes_in(definition)[definition.name],
+            }
         elif element.tag == "define-house-event":
             switch = self._names.new(f"{name}_holds")
             parameters[switch] = bool(content(element) and literal(only_child(element)))
             self._events[name] = {"probability": switch, **label}
         elif content(element):
-            self._events[name] = self._quantities.event(only_child(element), definition.scope) | label
+            self._events[name] = (
+                self._quantities.event(only_child(element), definition.scope) | label
+            )
         else:
             parameter = self._names.new(f"{name}_probability")
             parameters[parameter] = self._options.values.get(parameter)

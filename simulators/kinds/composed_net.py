@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 from pydantic import Field, create_model
 
-from simulators.document import Kind, System
+from simulators.document import Kind, ModelTable, System
 from simulators.errors import ModelError, located
 from simulators.expressions.scope import check_names
 from simulators.fault_trees.wiring import Wiring
@@ -48,9 +48,9 @@ def build(table: Any, parameters: Parameters) -> tuple[System, Measures]:
     return whole.net(net.parameters), measures
 
 
-_TABLE: Any = create_model(
+_TABLE = create_model(
     "ComposedNetTable",
     __base__=petri_net.KIND.table,
     models=(dict[str, InnerTable], Field(default_factory=dict)),
 )
-KIND = Kind(_TABLE, build)
+KIND = Kind(cast(type[ModelTable], _TABLE), build)

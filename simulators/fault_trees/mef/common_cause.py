@@ -35,10 +35,14 @@ def probabilities(group: Element, scope: Path, quantities: Quantities) -> dict[i
         return {k: f"{factors[k]} * {whole}" for k in levels}
     if model == "MGL":
         shares = {
-            k: " * ".join([*(factors[i] for i in range(2, k + 1)), f"(1 - {factors.get(k + 1, 0)})"])
+            k: " * ".join(
+                [*(factors[i] for i in range(2, k + 1)), f"(1 - {factors.get(k + 1, 0)})"]
+            )
             for k in (1, *levels)
         }
     else:
         weighted = " + ".join(f"{k} * {factors[k]}" for k in levels)
         shares = {k: f"{k} * {factors[k]} / ({weighted})" for k in levels}
-    return {k: f"{share} * {whole} / {math.comb(members - 1, k - 1)}" for k, share in shares.items()}
+    return {
+        k: f"{share} * {whole} / {math.comb(members - 1, k - 1)}" for k, share in shares.items()
+    }

@@ -86,10 +86,14 @@ class Definitions:
             elif tag == "model-data":
                 self._collect(element, scope, is_public=public)
             elif tag in _SPACES:
-                self._add(_SPACES[tag], Definition(attribute(element, "name"), element, scope, public))
+                self._add(
+                    _SPACES[tag], Definition(attribute(element, "name"), element, scope, public)
+                )
             elif tag == "define-CCF-group":
                 for member in element.findall("members/*"):
-                    self._add("event", Definition(attribute(member, "name"), element, scope, public))
+                    self._add(
+                        "event", Definition(attribute(member, "name"), element, scope, public)
+                    )
             elif tag in _BESIDE_THE_TREES:
                 self.dropped[f"<{tag}>"] = None
             elif tag in _REFUSED:
@@ -119,5 +123,7 @@ class Definitions:
         name = attribute(reference, "name")
         if found := self.lookup(space, name, scope):
             return found
-        hint = suggest(name, self._public[space]) or " A model in several files must be joined first."
+        hint = (
+            suggest(name, self._public[space]) or " A model in several files must be joined first."
+        )
         raise ModelError(f"the {space} {excerpt(name)} is not defined.{hint}")

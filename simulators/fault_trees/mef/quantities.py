@@ -172,7 +172,9 @@ def _history(tag: str, given: list[str], pace: Sequence[str]) -> dict[str, str]:
         return {"failure": f"exponential(rate={given[0]}{faster})"}
     if tag == "Weibull":
         scale, shape, start = given
-        return {"failure": f"weibull(scale={scale}{shorter}, shape={shape}, location={start}{shorter})"}
+        return {
+            "failure": f"weibull(scale={scale}{shorter}, shape={shape}, location={start}{shorter})"
+        }
     on_demand, failure, repair = given
     keys = {"failure": f"exponential(rate={failure}{faster})"}
     if tidy(repair) != 0:
@@ -191,7 +193,8 @@ def _tested_and_repaired(failure: str, repair: str, period: str, first: str, tim
         """How much likelier it is to be down, for having been down at the last test."""
         apart = f"(exp(-{failure} * {span}) - exp(-{repair} * {span})) / ({repair} - {failure})"
         alike = f"{span} * exp(-{failure} * {span})"
-        return f"(exp(-{failure} * {span}) - {repair} * ({alike} if {repair} == {failure} else {apart}))"
+        mended = f"{repair} * ({alike} if {repair} == {failure} else {apart})"
+        return f"(exp(-{failure} * {span}) - {mended})"
 
     since = _SINCE_TEST.format(time=time, first=first, period=period)
     settled = f"({fails(period)} / (1 - {carried(period)}))"
