@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,9 +14,9 @@ from simulators.document import Setting, Solver
 from simulators.estimation.sample import Floats
 from simulators.expressions import evaluate_number
 from simulators.fault_trees import laws
-from simulators.fault_trees.bdd import FALSE, TRUE
 from simulators.fault_trees.checks import Values
 from simulators.fault_trees.diagram import Chances, Diagram
+from simulators.fault_trees.kernels.operations import FALSE, TRUE
 from simulators.fault_trees.logic import Circuit
 from simulators.fault_trees.lowering import lower
 from simulators.fault_trees.quadrature import area_under
@@ -28,7 +28,7 @@ from simulators.over_time import TransientSolver
 
 LONG_RUN = np.array([math.inf])
 _REMEMBERED_DIAGRAMS = 64
-_REMEMBERED_NODES = 2_000_000
+_REMEMBERED_NODES = 10_000_000
 
 Pulse = Callable[[], None]
 
@@ -71,12 +71,29 @@ class _Module:
         return Chances(*means[:, positions]), samples[-1].details.get("states", 0)
 
 
+def _shape(tree: Tree) -> object:
+    """Equal for parts that differ only in their names, which need to be solved only once."""
+    number = {name: str(index) for index, name in enumerate(tree.readers)}
+    if any(event.component for event in tree.events.values()):
+        return tree
+    events = tuple(replace(event, where="", label="") for event in tree.events.values())
+    gates = tuple(
+        replace(gate, where="", label="", inputs=tuple(number[name] for name in gate.inputs))
+        for gate in tree.gates.values()
+    )
+    return number[tree.top], events, gates
+
+
 class Combination:
     """The diagram depends on the parameters only through k, n and copies, and is kept for each."""
 
     def __init__(self, tree: Tree, modules: Mapping[str, Tree], analysis: Analysis) -> None:
         self.tree = tree
-        self.modules = {top: _Module(part, analysis) for top, part in modules.items()}
+        alike: dict[object, _Module] = {}
+        self.modules = {
+            top: alike.setdefault(_shape(part), _Module(part, analysis))
+            for top, part in modules.items()
+        }
         counts = [e.copies for e in tree.events.values()]
         counts += [count for gate in tree.gates.values() for count in (gate.k, gate.n)]
         self._counts = list(dict.fromkeys(count for count in counts if count is not None))
@@ -107,11 +124,14 @@ class Combined:
 
     def variables(self, times: Floats) -> Chances:
         found: dict[str, Chances] = {}
+        solved: dict[_Module, tuple[Chances, int]] = {}
         rows = np.zeros((2, len(self.diagram.variables), len(times)))
         for row, (name, _) in enumerate(self.diagram.variables):
             if name in self.modules:
                 module = self.modules[name]
-                found[name], self.states[name] = module.chances(self.values, times, self.pulse)
+                if module not in solved:
+                    solved[module] = module.chances(self.values, times, self.pulse)
+                found[name], self.states[name] = solved[module]
             elif name not in found:
                 event = self.tree.events[name]
                 found[name] = laws.chances(event, self.values, times, self._lifetimes)

@@ -1,46 +1,39 @@
-"""Minimal cut sets, kept as a zero-suppressed diagram (Rauzy, 1993), so that billions can be
-counted and the likeliest listed."""
+"""Minimal cut sets, kept as a diagram, so that billions can be counted and the likeliest listed."""
 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 
-from simulators.fault_trees.bdd import FALSE, TRUE, Budget, Nodes
+import numpy as np
+
+from simulators.estimation.sample import Floats
+from simulators.fault_trees.bdd import Builder, layers
 from simulators.fault_trees.diagram import Diagram
+from simulators.fault_trees.kernels.operations import FALSE, TRUE, Operation, weigh
 
-# As families of sets: none at all, and only the empty set.
 _NONE, _EMPTY_SET = FALSE, TRUE
-_EXPAND, _REMOVE_MORE, _JOIN, _REMEMBER = range(4)
+_LARGEST_COUNT = 1e300
 
 
 class CutSets:
     """The smallest sets of failures that bring the top event about while all else works."""
 
-    def __init__(self, diagram: Diagram, budget: Budget) -> None:
-        self._sets = Nodes()
-        self._budget = budget
-        self._known: dict[tuple[int, int], int] = {}
-        nodes, minimal = diagram.nodes, [_NONE, _EMPTY_SET]
-        for node in range(2, diagram.size):
-            without_it = minimal[nodes.low[node]]
-            with_it = self._without_supersets(minimal[nodes.high[node]], without_it)
-            minimal.append(self._node(nodes.level[node], without_it, with_it))
-        self._root = minimal[diagram.root]
-        self._members = self._sets.below(self._root)
-        # The budget holds the monitor of one evaluation, which these sets outlive.
-        del self._known, self._budget
-        counts = {_NONE: 0, _EMPTY_SET: 1}
-        for node in self._members:
-            counts[node] = counts[self._sets.low[node]] + counts[self._sets.high[node]]
-        self.count = counts[self._root]
+    def __init__(self, diagram: Diagram, steps: int, pulse: Callable[[], None]) -> None:
+        builder = Builder(len(diagram.variables), steps, pulse, diagram.nodes)
+        self._nodes, self._root = builder.extract(builder.apply(Operation.MINIMAL, diagram.root))
+        ones, counts = np.ones((len(diagram.variables), 1)), np.zeros((len(self._nodes), 1))
+        counts[_EMPTY_SET] = 1
+        weigh(self._nodes, ones, ones, counts)
+        self.count = int(min(counts[self._root, 0], _LARGEST_COUNT))
 
-    def likeliest(self, chances: Sequence[float]) -> Iterator[tuple[list[int], float]]:
+    def likeliest(self, chances: Floats) -> Iterator[tuple[list[int], float]]:
         """Each set's variables and probability, in falling order."""
-        level, low, high = self._sets.level, self._sets.low, self._sets.high
-        best = {_NONE: -1.0, _EMPTY_SET: 1.0}
-        for node in self._members:
-            best[node] = max(best[low[node]], chances[level[node]] * best[high[node]])
+        level, low, high = (self._nodes[key] for key in ("level", "low", "high"))
+        best = np.ones(len(self._nodes))
+        best[_NONE] = -1.0
+        for variable, layer in layers(self._nodes).items():
+            best[layer] = np.maximum(best[low[layer]], chances[variable] * best[high[layer]])
         # Each entry stands for the sets below a node, joined with those chosen on the way there.
         queue: list[tuple[float, int, float, list[int]]] = []
         if self._root != _NONE:
@@ -55,40 +48,4 @@ class CutSets:
                 if passed[0] != _NONE:
                     heapq.heappush(queue, (-passed[1] * best[passed[0]], *passed))
                 node, chance, chosen = taken
-            yield chosen, chance
-
-    def _node(self, level: int, low: int, high: int) -> int:
-        return low if high == _NONE else self._sets.unique(level, low, high)
-
-    def _without_supersets(self, family: int, smaller: int) -> int:
-        """The sets of `family` that hold no set of `smaller`."""
-        level, low, high = self._sets.level, self._sets.low, self._sets.high
-        results: list[int] = []
-        tasks = [(_EXPAND, family, smaller)]
-        while tasks:
-            task, family, smaller = tasks.pop()
-            if task == _REMOVE_MORE:
-                tasks.append((_EXPAND, results.pop(), smaller))
-            elif task != _EXPAND:
-                if task == _JOIN:
-                    with_it = results.pop()
-                    results[-1] = self._node(level[family], results[-1], with_it)
-                self._known[family, smaller] = results[-1]
-                self._budget.spend()
-            elif smaller == _NONE:
-                results.append(family)
-            elif family in (_NONE, smaller) or smaller == _EMPTY_SET:
-                results.append(_NONE)
-            elif family == _EMPTY_SET:
-                results.append(family)
-            elif (family, smaller) in self._known:
-                results.append(self._known[family, smaller])
-            elif level[family] > level[smaller]:
-                tasks += ((_REMEMBER, family, smaller), (_EXPAND, family, low[smaller]))
-            else:
-                tasks.append((_JOIN, family, smaller))
-                if level[family] == level[smaller]:
-                    tasks.append((_REMOVE_MORE, _NONE, high[smaller]))
-                    smaller = low[smaller]
-                tasks += ((_EXPAND, high[family], smaller), (_EXPAND, low[family], smaller))
-        return results[0]
+            yield chosen, float(chance)

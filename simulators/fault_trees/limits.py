@@ -5,8 +5,9 @@ MAX_COPIES = 1_000
 MAX_SPARE_INPUTS = 100
 
 # A step combines two nodes of a decision diagram, and makes one new node at most.
-MAX_DIAGRAM_STEPS = 4_000_000
-MAX_CUT_SET_STEPS = 1_000_000
+MAX_DIAGRAM_STEPS = 60_000_000
+MAX_DIAGRAM_NODES = 2**24
+MAX_CUT_SET_STEPS = 10_000_000
 MAX_LISTED_CUT_SETS = 10_000
 # Every evaluation of a study stores its details, so they hold only the leading entries.
 LISTED_IN_DETAILS = 20

@@ -8,14 +8,15 @@ from dataclasses import dataclass
 
 from simulators.errors import ModelError
 from simulators.expressions import evaluate_number
-from simulators.fault_trees.bdd import FALSE, TRUE, Budget, Builder, Operator, OutOfStepsError
+from simulators.fault_trees.bdd import Builder, OutOfStepsError
 from simulators.fault_trees.checks import Values, check_size, copies, installed
 from simulators.fault_trees.diagram import Diagram, Variable
-from simulators.fault_trees.limits import MAX_DIAGRAM_STEPS
+from simulators.fault_trees.kernels.operations import FALSE, TRUE, Operation
+from simulators.fault_trees.limits import MAX_DIAGRAM_NODES, MAX_DIAGRAM_STEPS
 from simulators.fault_trees.tree import GateType, Tree, post_order
 
 # Each order is tried on the small budgets. Only the one that got furthest gets the full one.
-_TRIAL_STEPS = (30_000, 250_000)
+_TRIAL_STEPS = (20_000, 300_000, 3_000_000)
 
 Signal = str | Variable
 
@@ -74,17 +75,18 @@ class Circuit:
         for steps in (*_TRIAL_STEPS, MAX_DIAGRAM_STEPS):
             progress: list[tuple[int, int, tuple[Variable, ...]]] = []
             for order in orders[:1] if steps == MAX_DIAGRAM_STEPS else orders:
-                builder = Builder(Budget(steps, pulse))
+                builder = Builder(len(order), steps, pulse)
                 built: dict[Signal, int] = {}
                 try:
                     self._build(builder, order, built)
                 except OutOfStepsError:
                     progress.append((-len(built), len(progress), order))
                 else:
-                    return Diagram(builder, built[self._top], order)
+                    return Diagram(*builder.extract(built[self._top]), order)
             orders = [order for *_, order in sorted(progress)]
         raise TooLargeError(
-            f"the tree's decision diagram takes more than {MAX_DIAGRAM_STEPS:,} steps to build, "
+            f"the tree's decision diagram takes more than {MAX_DIAGRAM_STEPS:,} steps or "
+            f"{MAX_DIAGRAM_NODES:,} nodes to build, "
             'because very many events are shared between distant gates. Use "simulation".',
             "analysis.method",
         )
@@ -118,7 +120,12 @@ class Circuit:
         self, builder: Builder, order: tuple[Variable, ...], built: dict[Signal, int]
     ) -> None:
         """Dependencies can form cycles. Repeating the pass then finds the least fixed point."""
-        built.update({variable: builder.variable(level) for level, variable in enumerate(order)})
+        built.update(
+            {
+                variable: builder.apply(Operation.VARIABLE, level)
+                for level, variable in enumerate(order)
+            }
+        )
         gates = [(s, self._junctions[s]) for s in self._bottom_up if s in self._junctions]
         last_operands: dict[Signal, list[int]] = {}
         changed = True
@@ -130,8 +137,8 @@ class Circuit:
                     continue
                 last_operands[signal], changed = operands, True
                 if junction.type is GateType.NOT:
-                    built[signal] = builder.apply(Operator.XOR, TRUE, operands[0])
+                    built[signal] = builder.apply(Operation.XOR, TRUE, operands[0])
                 elif junction.type is GateType.XOR:
-                    built[signal] = builder.fold(Operator.XOR, operands)
+                    built[signal] = builder.fold(Operation.XOR, operands)
                 else:
                     built[signal] = builder.at_least(junction.k, operands)

@@ -9,10 +9,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from simulators.fault_trees.bdd import TRUE, Budget, OutOfStepsError
+from simulators.fault_trees.bdd import OutOfStepsError
 from simulators.fault_trees.combination import LONG_RUN, Combined
 from simulators.fault_trees.cut_sets import CutSets
 from simulators.fault_trees.diagram import Chances, Diagram
+from simulators.fault_trees.kernels.operations import TRUE
 from simulators.fault_trees.limits import MAX_CUT_SET_STEPS
 
 _CUT_SETS: WeakKeyDictionary[Diagram, CutSets | None] = WeakKeyDictionary()
@@ -24,10 +25,10 @@ def weak_points(combined: Combined, horizon: float | None, limit: int) -> dict[s
     chances = combined.variables(LONG_RUN if horizon is None else np.array([horizon]))
     top = float(diagram.chance(TRUE, chances, combined.pulse)[0])
     cut_sets = _cut_sets(combined)
-    likeliest = cut_sets.likeliest(chances.failed[:, 0].tolist()) if cut_sets else ()
+    likeliest = cut_sets.likeliest(chances.failed[:, 0]) if cut_sets else ()
     return {
         "top_probability": top,
-        "cut_set_count": min(cut_sets.count, 10**300) if cut_sets else None,
+        "cut_set_count": cut_sets.count if cut_sets else None,
         "cut_sets": [
             {"events": sorted(str(diagram.variables[i]) for i in members), "probability": chance}
             for members, chance in islice(likeliest, limit)
@@ -40,7 +41,7 @@ def _cut_sets(combined: Combined) -> CutSets | None:
     diagram = combined.diagram
     if diagram not in _CUT_SETS:
         try:
-            _CUT_SETS[diagram] = CutSets(diagram, Budget(MAX_CUT_SET_STEPS, combined.pulse))
+            _CUT_SETS[diagram] = CutSets(diagram, MAX_CUT_SET_STEPS, combined.pulse)
         except OutOfStepsError:
             _CUT_SETS[diagram] = None
     return _CUT_SETS[diagram]

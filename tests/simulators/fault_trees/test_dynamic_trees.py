@@ -6,9 +6,11 @@ import random
 
 import pytest
 
+from optimizer import run_study
 from simulators import Model
 from simulators.formats import galileo
 from simulators.formats.base import Options
+from tests.optimizer.helpers import study_of
 from tests.simulators.fault_trees.trees import gate, rate, repairable, solve, tree, values
 from tests.simulators.support import assert_estimates, example
 
@@ -164,17 +166,14 @@ def station_unavailability(pumps, spares, crews, feeds):
 
 
 def test_a_study_finds_the_cheapest_station_that_meets_its_target():
-    from optimizer import optimize
-
     def cost(pumps, spares, crews, feeds):
         return (pumps + spares) * (1500 + 36000 / pumps) + 9000 * crews + 6000 * feeds
 
     designs = itertools.product(range(1, 6), range(5), range(1, 4), range(1, 3))
     best = min((d for d in designs if station_unavailability(*d) <= 0.0005), key=lambda d: cost(*d))
-    found = optimize(example("pumping-station"), strategy="grid").to_json()["best"]
-    assert tuple(found["parameters"].values()) == best
-    expected = station_unavailability(*best)
-    assert found["measures"]["unavailability"]["value"] == pytest.approx(expected)
+    found = run_study(study_of(example("pumping-station"), strategy={"name": "grid"})).best
+    assert tuple(found.parameters.values()) == best
+    assert found.measures["unavailability"].value == pytest.approx(station_unavailability(*best))
 
 
 def random_galileo(rng):
@@ -192,7 +191,11 @@ def random_galileo(rng):
         return name
 
     def unit():
-        return add(rng.choice(["and", "or", "wsp"]), [event(), event()]) if rng.random() < 0.4 else event()
+        return (
+            add(rng.choice(["and", "or", "wsp"]), [event(), event()])
+            if rng.random() < 0.4
+            else event()
+        )
 
     plain = [event() for _ in range(4)]
     shared = unit()
@@ -215,7 +218,7 @@ def test_random_dynamic_trees_agree_with_storm(seed, tmp_path):
     text = random_galileo(random.Random(seed))
     (tmp_path / "tree.dft").write_text(text)
     theirs = dft.prepare_for_analysis(dft.load_dft_galileo_file(str(tmp_path / "tree.dft")))
-    question = parse_properties('Pmax=? [F<=1.5 "failed"]')[0].raw_formula
+    question = parse_properties('Pmax=? [F<=1.5 "failed"]')[0]
     model = Model.from_document(galileo.read(text, Options()).document)
     expected = dft.analyze_dft(theirs, [question])[0]
     assert values(model, horizon=1.5)["unreliability"] == pytest.approx(expected, abs=1e-5)

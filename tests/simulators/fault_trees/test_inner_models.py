@@ -55,7 +55,12 @@ def embedded(content):
 def test_each_event_is_an_instance_of_its_own_with_tunable_parameters():
     model = embedded(machines(document=MACHINE, label="Lathe"))
     offered = model.parameters["machine_mu"]
-    assert (offered.min, offered.max, offered.label, offered.unit) == (1, 9, "Lathe: Repair rate", "1/h")
+    assert (offered.min, offered.max, offered.label, offered.unit) == (
+        1,
+        9,
+        "Lathe: Repair rate",
+        "1/h",
+    )
     found = values(model, {"machine_mu": 5})
     assert (found["unavailability"], found["mttf"]) == pytest.approx((1 / 36, 4))
     simulated = solve(model, method="simulation", replications=400)
@@ -71,10 +76,17 @@ def test_set_ties_inner_parameters_to_outer_ones():
 
 def test_an_inner_tree_joins_the_diagram_of_the_outer_one():
     events = {"site": {"model": "pair"}, "link": 0.5}
-    model = embedded(document(events, {"top": gate("and", *events)}, models={"pair": {"document": PAIR}}))
+    model = embedded(
+        document(events, {"top": gate("and", *events)}, models={"pair": {"document": PAIR}})
+    )
     result = solve(model, {"pair_n": 3})
     assert result.measures["unavailability"].value == pytest.approx(0.5 / 64)
-    assert result.details["cut_sets"][0]["events"] == ["link", "site/a[1]", "site/a[2]", "site/a[3]"]
+    assert result.details["cut_sets"][0]["events"] == [
+        "link",
+        "site/a[1]",
+        "site/a[2]",
+        "site/a[3]",
+    ]
 
 
 @pytest.mark.parametrize("method", ["exact", "simulation"])

@@ -75,7 +75,9 @@ def test_a_tree_of_300_gates_with_shared_events_agrees_with_simulation():
     simulated = solve(model, horizon=10, method="simulation", replications=3000)
     assert exact.method == "exact"
     assert_estimates(simulated.measures["mttf"], exact.measures["mttf"].value)
-    assert_estimates(simulated.measures["unreliability"], exact.measures["unreliability"].value, 0.3)
+    assert_estimates(
+        simulated.measures["unreliability"], exact.measures["unreliability"].value, 0.3
+    )
 
 
 def test_a_chain_of_gates_may_be_thousands_deep():
@@ -105,7 +107,10 @@ def test_tiny_probabilities_keep_their_digits():
         ("uniform(min=1, max=4)", stats.uniform(1, 3)),
         ("triangular(min=1, mode=2, max=5)", stats.triang(0.25, 1, 4)),
         ("pareto(scale=1, shape=1.5)", stats.pareto(1.5)),
-        ("empirical(values=[1, 3, 1, 7])", stats.rv_discrete(values=([1, 3, 7], [0.5, 0.25, 0.25]))),
+        (
+            "empirical(values=[1, 3, 1, 7])",
+            stats.rv_discrete(values=([1, 3, 7], [0.5, 0.25, 0.25])),
+        ),
         ("2", stats.rv_discrete(values=([2], [1]))),
     ],
 )
@@ -135,7 +140,9 @@ def test_an_infinite_mttf_has_no_value_and_spoils_no_other_measure(method):
 
 
 def test_the_top_probability_over_time_is_a_curve():
-    model = tree({"a": rate(1), "b": rate(2)}, {"top": gate("or", "a", "b")}, analysis={"horizon": 1})
+    model = tree(
+        {"a": rate(1), "b": rate(2)}, {"top": gate("or", "a", "b")}, analysis={"horizon": 1}
+    )
     found = curves(Evaluator(model), points=4)
     expected = [1 - math.exp(-3 * t) for t in found.times]
     assert [point.value for point in found.measures["unreliability"]] == pytest.approx(expected)

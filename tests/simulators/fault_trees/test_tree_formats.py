@@ -144,8 +144,6 @@ def down_with_tests(failure, repair, period, first, horizon):
     return 1 - (state @ expm(generator * (horizon - now)))[0]
 
 
-
-
 @pytest.mark.parametrize(
     ("law", "expected"),
     [
@@ -196,7 +194,9 @@ def test_a_house_event_becomes_a_switch():
 def test_common_cause_groups(model, factors, single, double, triple):
     members = xml("members", *(xml("basic-event", name=name) for name in "abc"))
     listed = xml("factors", *(xml("factor", value, level=k) for k, value in factors.items()))
-    group = xml("define-CCF-group", members, xml("distribution", 0.1), listed, name="g", model=model)
+    group = xml(
+        "define-CCF-group", members, xml("distribution", 0.1), listed, name="g", model=model
+    )
     survival = (1 - single) ** 3 * (1 - double) ** 3 * (1 - triple)
     assert top_probability(psa(xml("or", A, B, C), group)) == pytest.approx(1 - survival)
 
@@ -239,8 +239,14 @@ def test_neither_claims_a_model_file():
 @pytest.mark.parametrize("reader", [galileo, open_psa])
 def test_damaged_files_give_an_error_or_a_model(reader):
     law = xml("GLM", 0.1, xml("parameter", name="p"), 1, TIME)
-    definitions = basic("a", law), basic("b", 0.1), xml("define-parameter", xml("mul", 1, 2), name="p")
-    text = GALILEO if reader is galileo else psa(xml("atleast", A, xml("not", B), min=1), *definitions)
+    definitions = (
+        basic("a", law),
+        basic("b", 0.1),
+        xml("define-parameter", xml("mul", 1, 2), name="p"),
+    )
+    text = (
+        GALILEO if reader is galileo else psa(xml("atleast", A, xml("not", B), min=1), *definitions)
+    )
     pieces = re.findall(r'<[\w-]+[^<>]*></[\w-]+>|<[^<>"]*>|"[^"]*"|[\w.]+|.', text, re.DOTALL)
     rng, read = random.Random(1), 0
     for _ in range(1000):
