@@ -29,4 +29,6 @@ def weak_points(
         if not 1 <= limit <= MAX_LISTED_CUT_SETS:
             raise ModelError(f"1 to {MAX_LISTED_CUT_SETS:,} cut sets can be listed, not {limit:,}.")
         setting = evaluator.setting(parameters)
-        return system.methods.weak_points(setting, evaluator.analysis, limit, monitor or (lambda _: None))
+        return system.methods.weak_points(
+            setting, evaluator.analysis, limit, monitor or (lambda _: None)
+        )

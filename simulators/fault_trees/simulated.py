@@ -6,8 +6,10 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from simulators.analysis import Analysis
-from simulators.document import Monitor, Setting, Solver
+from simulators.document import Monitor, Setting, Solver, part_of
 from simulators.errors import ModelError, SimulationError
 from simulators.estimation.sample import Floats, Sample
 from simulators.expressions.syntax import Number
@@ -27,6 +29,7 @@ from simulators.fault_trees.tree import Tree
 from simulators.measures import Statistic
 from simulators.over_time import TransientSolver
 
+_LIVES_PER_RUN = 128
 _TRIAL_LIVES = range(32)
 _TRIAL_LIVES_WITHOUT_REPAIR = range(1024)
 # Long after the last failure of a tree without repair.
@@ -79,6 +82,11 @@ class TreeSimulator:
         return on_net(statistic, self._lowered.condition, has_horizon=has_horizon)
 
     @cached_property
+    def _lives(self) -> Solver:
+        life = Statistic("time_to", self._lowered.condition, measure=MTTF)
+        return net_solver(self._lowered.net, [life], self._analysis)
+
+    @cached_property
     def _trial(self) -> Solver:
         life = Statistic("time_to", self._lowered.condition)
         analysis = self._analysis.updated({"horizon": None})
@@ -124,9 +132,34 @@ class TreeSimulator:
         gaps = self._gaps(setting.values, monitor)
         if self._runs_out:
             setting = replace(setting, horizon=_END_OF_TIME)
-        return self._run(
-            gaps, lambda solver: [solver.sample(setting, seed, replications, monitor)]
-        )[0]
+        if self._analysis.horizon is None and self._columns.get(MTTF) not in {None, *gaps}:
+            return self._steady_with_lives(setting, seed, replications, monitor, gaps)
+
+        def once(solver: Solver) -> list[Sample]:
+            return [solver.sample(setting, seed, replications, monitor)]
+
+        return self._run(gaps, once)[0]
+
+    def _steady_with_lives(
+        self, setting: Setting, seed: int, numbers: range, monitor: Monitor, gaps: dict[int, str]
+    ) -> Sample:
+        """A long run says much of the steady state, but holds one first failure. So each
+        replication also averages many lives of its own."""
+        column = self._columns[MTTF]
+        steady, samples = self._solver({*gaps, column}), []
+        for done, number in enumerate(numbers):
+            part = part_of(monitor, done, 1, len(numbers))
+            run = steady.sample(setting, seed, range(number, number + 1), part)
+            row, events = run.moments[: run.statistics].copy(), run.events
+            lives = range(number * _LIVES_PER_RUN, (number + 1) * _LIVES_PER_RUN)
+            try:
+                found = self._lives.sample(setting, seed, lives, part_of(part, 1, 0, 1))
+                row[column], events = found.mean(0), events + found.events
+            except SimulationError as error:
+                gaps = {**gaps, column: self._excuse(error)}
+            extras = {"events": events, "warnings": run.warnings, "details": run.details}
+            samples.append(Sample.of(row[np.newaxis], **extras))
+        return with_gaps(Sample.combine(samples), gaps, self._statistics)
 
     def samples_over_time(
         self, setting: Setting, seed: int, replications: range, times: Floats, monitor: Monitor

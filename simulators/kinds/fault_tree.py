@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any
 
-from pydantic import Field, PlainValidator
+from pydantic import BeforeValidator, Field
 
 from simulators.document import Kind, ModelTable
 from simulators.errors import ModelError, excerpt, located, suggest
@@ -81,7 +81,7 @@ class EventTable(Table):
 
 
 class GateTable(Table):
-    type: Annotated[GateType, PlainValidator(_gate_type)]
+    type: Annotated[GateType, BeforeValidator(_gate_type)]
     inputs: list[str]
     k: Source | None = None
     n: Source | None = None

@@ -89,7 +89,7 @@ def _known(machine: Machine, operation: int, left: int, right: int) -> int:
         if left <= TRUE:
             return left
     elif operation == Operation.WITHOUT:
-        if left == right or right == TRUE:  # noqa: SIM109
+        if left == right or right == TRUE:
             return FALSE
         if right == FALSE or left <= TRUE:
             return left

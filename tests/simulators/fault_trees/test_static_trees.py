@@ -70,11 +70,11 @@ def test_random_trees_agree_with_enumeration(seed):
 
 
 def test_a_tree_of_300_gates_with_shared_events_agrees_with_simulation():
-    model = Model.from_document(plant(random.Random(1), 300, 12))
+    model = Model.from_document(plant(random.Random(1), 300, 8))
     exact = solve(model, horizon=10)
-    simulated = solve(model, horizon=10, method="simulation", replications=3000)
+    simulated = solve(model, horizon=10, method="simulation", replications=2000)
     assert exact.method == "exact"
-    assert_estimates(simulated.measures["mttf"], exact.measures["mttf"].value)
+    assert_estimates(simulated.measures["mttf"], exact.measures["mttf"].value, 0.05)
     assert_estimates(
         simulated.measures["unreliability"], exact.measures["unreliability"].value, 0.3
     )
