@@ -6,11 +6,12 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from optimizer.experiments import standings, wording
+from optimizer.experiments import standings
 from optimizer.experiments.base import Experiment, Record, Records, Section, Seed, Shift
 from optimizer.experiments.bench import Bench, Output, derived_seed, reason
 from optimizer.experiments.limits import MAX_COMPARED_EVALUATIONS, MAX_RUNS
 from optimizer.experiments.trial import run_trial
+from optimizer.exports.wording import counted
 from optimizer.space import Choice, Value
 from optimizer.strategies import build_strategy
 from optimizer.study import Study
@@ -42,7 +43,7 @@ class Comparison(Experiment):
         self.labels = [_label(strategy) for strategy in table.strategies]
         if len(set(self.labels)) < len(self.labels):
             raise ModelError("a strategy is listed twice with the same settings.", "strategies")
-        self.title = f"Strategies for {self.study.objective.label}"
+        self.title = f"Strategies compared: {self.study.objective.label}"
         self._verdicts: dict[tuple[tuple[str, Value], ...], Estimate | None] = {}
 
     def _check_size(self) -> None:
@@ -63,9 +64,9 @@ class Comparison(Experiment):
     def extent(self) -> str:
         count, budget = len(self.labels), self.study.stop.evaluations
         strategies = f"{count} {'strategy' if count == 1 else 'strategies'}"
-        each = f" of up to {wording.counted(budget, 'evaluation')}" if budget else ""
-        seeds = wording.counted(self.table.seeds, "seed")
-        return f"{wording.counted(self.size, 'run')}{each} ({strategies} × {seeds})"
+        each = f" of up to {counted(budget, 'evaluation')}" if budget else ""
+        seeds = counted(self.table.seeds, "seed")
+        return f"{counted(self.size, 'run')}{each} ({strategies} × {seeds})"
 
     @property
     def statistical(self) -> bool:

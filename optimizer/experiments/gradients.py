@@ -14,6 +14,7 @@ from optimizer.experiments.bench import Bench, BenchTable, reason
 from optimizer.experiments.differences import SCHEDULES, Slope, secants, settle
 from optimizer.experiments.limits import MAX_SENSITIVITY_PARAMETERS
 from optimizer.experiments.pairing import Floats
+from optimizer.exports.wording import counted
 from simulators import Model, ModelError, Parameter
 from simulators.errors import located
 from simulators.schema import Number, validate
@@ -83,7 +84,7 @@ class Gradients(Experiment):
     @property
     def extent(self) -> str:
         points = 1 + self.size * (2 if self._step else _USUAL_POINTS)
-        return f"{wording.counted(self.size, 'parameter')}, about {points:,} points"
+        return f"{counted(self.size, 'parameter')}, about {points:,} points"
 
     @property
     def statistical(self) -> bool:

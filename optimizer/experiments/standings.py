@@ -11,6 +11,7 @@ import numpy as np
 from optimizer.experiments import wording
 from optimizer.experiments.base import Record, Section
 from optimizer.experiments.wording import number_text
+from optimizer.exports.wording import counted
 from optimizer.study import Study
 from optimizer.variables import frozen
 
@@ -18,11 +19,13 @@ from optimizer.variables import frozen
 _SHARE_LEFT = 0.001
 _CURVE_POINTS = 80
 _NOTE = (
-    "The value, the gap in value, the distance in position and the evaluations to success are "
-    "medians of the runs. Costs are means."
+    "The gap is in value and the distance in position. Evaluations and replications are means "
+    "of the runs, and the other figures medians."
 )
-_MEDIANS = ("gap", "distance", "relative_distance", "evaluations_to_success")
-_MEANS = ("evaluations", "replications", "events", "cpu_seconds")
+_SCORES = ("gap", "distance", "relative_distance", "evaluations_to_success")
+# Processor time too, since a process's first run also pays for loading the strategy.
+_MEDIANS = (*_SCORES, "cpu_seconds")
+_MEANS = ("evaluations", "replications", "events")
 
 
 def sum_up(
@@ -76,7 +79,7 @@ def _usual_tolerance(runs: list[Record], optimum: float) -> float:
 
 def _verdict(study: Study, run: Record, optimum: Record | None, tolerance: float) -> Record:
     if run["error"] or optimum is None:
-        return {"success": False, **dict.fromkeys(_MEDIANS)}
+        return {"success": False, **dict.fromkeys(_SCORES)}
 
     def gap(value: float) -> float:
         return max(study.objective.score(value - optimum["value"]), 0.0) + 0.0
@@ -147,7 +150,15 @@ def _quartiles(curves: list[list[list[float]]], counts: Iterable[int]) -> dict[s
 def findings(summary: Mapping[str, Any]) -> list[Section]:
     if not summary["optimum"]:
         return [Section("No run has found an answer.")] if summary["runs"] else []
-    columns = ["Strategy", "Success", "Interval", "Value", "Gap", "Distance", "To success"]
+    columns = [
+        "Strategy",
+        "Success",
+        "Interval",
+        "Value",
+        "Gap",
+        "Distance",
+        "Evaluations to success",
+    ]
     columns += ["Evaluations", *(["Replications"] if summary["noisy"] else []), "CPU (s)"]
     rows = [
         [
@@ -172,7 +183,7 @@ def findings(summary: Mapping[str, Any]) -> list[Section]:
 
 def _lead(strategies: list[Record]) -> str:
     first, *others = strategies
-    score = f"{first['successes']} of {wording.counted(first['runs'], 'run')}"
+    score = f"{first['successes']} of {counted(first['runs'], 'run')}"
     if not first["successes"]:
         return f"No run succeeded. {first['strategy']} came closest."
     if not others:

@@ -8,6 +8,7 @@ from optimizer.experiments import values, wording
 from optimizer.experiments.base import Experiment, Record, Records, Section, Shift
 from optimizer.experiments.bench import Bench, BenchTable, derived_seed, reason
 from optimizer.experiments.limits import MAX_POINTS
+from optimizer.exports.wording import counted
 from optimizer.space import Value
 from simulators import Model, ModelError
 from simulators.schema import validate
@@ -45,7 +46,7 @@ class Sweep(Experiment):
     @property
     def extent(self) -> str:
         sizes = " × ".join(f"{len(axis):,}" for axis in self.axes.values())
-        return wording.counted(self.size, "point") + (f" ({sizes})" if len(self.axes) > 1 else "")
+        return counted(self.size, "point") + (f" ({sizes})" if len(self.axes) > 1 else "")
 
     @property
     def statistical(self) -> bool:
@@ -93,7 +94,7 @@ class Sweep(Experiment):
         warnings = wording.commonest(text for point in points for text in point["warnings"])
         if failed := [point for point in points if point["error"]]:
             place = wording.setting_text(self.model, failed[0]["parameters"])
-            count = f"{len(failed):,} of {wording.counted(len(points), 'point')}"
+            count = f"{len(failed):,} of {counted(len(points), 'point')}"
             warnings.insert(0, f"{count} failed. At {place}: {failed[0]['error']}")
         return {
             "kind": self.kind,

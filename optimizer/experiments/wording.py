@@ -12,10 +12,6 @@ _MOST_WARNINGS = 5
 MISSING = "–"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def number_text(number: float | None, digits: int = 3) -> str:
     return MISSING if number is None else format_number(number, digits)
 

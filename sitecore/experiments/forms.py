@@ -95,6 +95,10 @@ class BenchForm(ExperimentForm):
         self.fields["method"].initial = model.analysis.method
         if count := model.analysis.fixed_replications:
             self.fields["replications"].widget.attrs["placeholder"] = count
+        if model.kind == "function":
+            del self.fields["method"]
+            if not model.measures.statistics:
+                del self.fields["replications"]
         outputs = [(name, output.label) for name, output in all_outputs(model).items()]
         self._offer("outputs", outputs, [name for name, _ in outputs[:MAX_OUTPUTS]])
         if len(outputs) <= MAX_OUTPUTS:
@@ -131,7 +135,7 @@ class BenchForm(ExperimentForm):
         return {
             "values": {name: data[key] for name, key in self.keys.items() if data[key]},
             "outputs": data.get("outputs", []),
-            "analysis": {k: data[k] for k in ("method", "replications") if data[k] is not None},
+            "analysis": {k: data[k] for k in ("method", "replications") if data.get(k) is not None},
         }
 
     def field_for(self, where: str) -> str:

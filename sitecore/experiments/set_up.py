@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from optimizer.experiments.wording import counted
+from optimizer.exports.wording import counted
 from sitecore.experiments.models import Experiment
 
 

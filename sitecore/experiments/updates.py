@@ -1,6 +1,7 @@
 """What an experiment's page is sent: a snapshot, and after that what has changed."""
 
 import json
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -9,12 +10,14 @@ from django.template.loader import render_to_string
 
 from optimizer.experiments.base import Records
 from optimizer.experiments.sweep import Sweep
-from optimizer.experiments.wording import counted, estimate_text, value_text
-from optimizer.exports.wording import duration_text, time_left_text
+from optimizer.experiments.wording import estimate_text, value_text
+from optimizer.exports.wording import counted, duration_text, time_left_text
 from sitecore.experiments.models import RESUMABLE, Experiment
 from sitecore.studies.models import Status
 
 ROWS_SHOWN = 200
+# Signs at which a line should not break.
+_UNBROKEN = re.compile(" ([±=]) ")
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,7 @@ def _findings(experiment: Experiment, done: int) -> tuple[dict[str, str], dict[s
         "rows_shown": ROWS_SHOWN,
     }
     panels = {
-        name: render_to_string(f"experiments/_{name}.html", context).strip()
+        name: _UNBROKEN.sub("\xa0\\1\xa0", render_to_string(f"experiments/_{name}.html", context))
         for name in ("findings", "tables")
     }
     drawn = {key: value for key, value in summary.items() if key not in ("points", "runs")}

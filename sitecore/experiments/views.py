@@ -13,7 +13,8 @@ from redis import RedisError
 from optimizer.experiments import running
 from optimizer.experiments.sheets import csv_text
 from optimizer.experiments.sweep import Sweep
-from optimizer.experiments.wording import counted, value_text
+from optimizer.experiments.wording import value_text
+from optimizer.exports.wording import counted
 from simulators import ModelError
 from sitecore.accounts.permissions import require
 from sitecore.catalogue.models import CatalogueModel, ModelVersion

@@ -48,7 +48,7 @@ export function drawComparison(element, { summary, pickers }) {
     hoverinfo: "skip",
   };
   const yaxis = figure === "gap"
-    ? { title: titleOf({ label: `Gap to ${target}`, unit: objective.unit }), type: "log", exponentformat: "power" }
+    ? { title: titleOf({ label: `Gap to ${target}`, unit: objective.unit }), type: "log", tickformat: ",~g" }
     : { title: titleOf(objective), type: "linear" };
   const xaxis = { title: "Evaluations (lines are medians, and bands hold half of the runs)" };
   draw(element, [...bands, ...lines, mark], { xaxis, yaxis });

@@ -23,7 +23,7 @@ export class Pickers {
     // Rebuilding an unchanged list would close it under the pointer.
     const signature = JSON.stringify(options);
     if (select.dataset.options !== signature) {
-      const kept = options.find(([value]) => String(value) === select.value)?.[0] ?? initial;
+      const kept = options.find(([value]) => String(value) === select.dataset.chosen)?.[0] ?? initial;
       select.dataset.options = signature;
       select.replaceChildren(...options.map(([value, text]) => new Option(text, value, false, value === kept)));
     }
@@ -34,6 +34,8 @@ export class Pickers {
     const label = Object.assign(document.createElement("label"), { className: "picker" });
     const select = Object.assign(document.createElement("select"), { className: "form-select form-select-sm" });
     select.ariaLabel = title;
+    // Only a person's choice outlasts a change of the options.
+    select.addEventListener("change", () => (select.dataset.chosen = select.value));
     label.append(title, select);
     this.container.append(label);
     this.#known.set(key, label);

@@ -75,6 +75,15 @@ def test_intervals_of_a_ratio_cover_the_closed_form(queue, queue_truth, summary_
     assert min(covered.values()) >= 54
 
 
+@pytest.mark.parametrize(("method", "tolerance"), [("exact", 1e-4), ("proxel", 0.02)])
+def test_numerical_methods_give_the_closed_form(queue, queue_truth, summary_of, method, tolerance):
+    rows = found(summary_of(queue, "gradients", analysis={"method": method}), "length")
+
+    slope = (queue_truth(arrival=0.700001)["length"] - queue_truth()["length"]) / 1e-6
+    assert rows["arrival"]["gradient"]["value"] == pytest.approx(slope, rel=tolerance)
+    assert (rows["room"]["low"], rows["room"]["high"]) == (5, 7)
+
+
 def test_pairing_cancels_the_noise_that_both_sides_share(function, summary_of):
     noise = {"big": "normal(mean=0, sd=100)", "small": "normal(mean=3, sd=1)"}
     model = function("big + small * x", random=noise, x=2)

@@ -87,7 +87,7 @@ def test_a_worker_goes_on_where_it_ended_and_another_starts_far_off():
     assert next_stretch(free, after=None) == range(320, 330)
 
 
-@pytest.mark.parametrize("method", ["simulation"])
+@pytest.mark.parametrize("method", ["simulation", "exact", "proxel"])
 def test_a_queue_agrees_with_its_closed_form(queue, queue_truth, summary_of, method):
     values = {"arrival": "0.5:1.5:0.5", "room": "2, 5"}
     summary = summary_of(queue, "sweep", values=values, analysis={"method": method})

@@ -13,7 +13,7 @@ from sitecore.experiments.models import Experiment
 from sitecore.studies.consumers import ACCESS_ENDED
 
 KINDS = ["sweep", "gradients", "sobol", "comparison"]
-SWEEP = {"value0": "0 to 1 step 0.1", "value2": "5", "method": "simulation", "seed": "1"}
+SWEEP = {"value0": "0 to 1 step 0.1", "value2": "5", "seed": "1"}
 
 
 @pytest.fixture
@@ -46,7 +46,6 @@ def test_a_form_starts_as_it_is_and_can_be_opened_again(owner, bowl, kind):
         ({"value1": "1:5000:1"}, "__all__", "20,000 points at most"),
         ({"replications": "0"}, "replications", "greater than"),
         ({"seed": "1.5"}, "seed", "integer"),
-        ({"method": "exact"}, "method", "simulation"),
     ],
 )
 def test_a_fault_is_shown_at_its_field_and_keeps_what_was_typed(
@@ -56,6 +55,13 @@ def test_a_fault_is_shown_at_its_field_and_keeps_what_was_typed(
 
     assert message in response.context["form"].errors[field][0]
     assert 'value="0 to 1 step 0.1"' in response.text
+    assert not Experiment.objects.exists()
+
+
+def test_a_method_that_cannot_solve_the_model_is_refused_at_once(owner, maintenance):
+    response = owner.post(f"/experiments/new/{maintenance.pk}/sweep/", SWEEP | {"method": "exact"})
+
+    assert "exact" in str(response.context["form"].errors)
     assert not Experiment.objects.exists()
 
 
