@@ -17,6 +17,8 @@ from optimizer.variables import frozen
 
 # Unless a tolerance is given, a run succeeds if it leaves this share of the way to the optimum.
 _SHARE_LEFT = 0.001
+# Steep walls far off would make that lax, so it is capped at this share of the optimum, or of 1.
+_LAXEST = 0.01
 _CURVE_POINTS = 80
 _NOTE = (
     "The gap is in value and the distance in position. Evaluations and replications are means "
@@ -63,9 +65,11 @@ def _optimum(study: Study, answered: list[Record], known: bool) -> Record | None
     # On the referee's random numbers, the optimum has the same luck as the runs.
     values = [best.get("optimum"), goal.optimum] if known else []
     value = next((each for each in values if each is not None), None)
+    is_stated = value is not None and value == goal.optimum
     position = goal.optimum_at if known else None
     return {
         "value": best["objective"]["value"] if value is None else value,
+        "half_width": None if is_stated else best["objective"]["half_width"],
         "known": value is not None,
         "parameters": dict(position or best["parameters"]),
         "position_known": bool(position),
@@ -74,7 +78,8 @@ def _optimum(study: Study, answered: list[Record], known: bool) -> Record | None
 
 def _usual_tolerance(runs: list[Record], optimum: float) -> float:
     openings = [abs(run["opening"] - optimum) for run in runs if run.get("opening") is not None]
-    return float(f"{_SHARE_LEFT * median(openings or [0]):.1g}")
+    tolerance = min(_SHARE_LEFT * median(openings or [0]), _LAXEST * max(abs(optimum), 1))
+    return float(f"{tolerance:.1g}")
 
 
 def _verdict(study: Study, run: Record, optimum: Record | None, tolerance: float) -> Record:
@@ -113,14 +118,16 @@ def _standing(study: Study, label: str, runs: list[Record], counts: list[int]) -
         return [run[key] for run in runs if run.get(key) is not None]
 
     successes = sum(run["success"] for run in runs)
-    values = [run["objective"]["value"] for run in runs if run["objective"]]
+    found = [run["objective"] for run in runs if run["objective"]]
+    widths = [each["half_width"] for each in found if each["half_width"] is not None]
     return {
         "strategy": label,
         "runs": len(runs),
         "successes": successes,
         "success_rate": successes / len(runs),
         "success_interval": wilson(successes, len(runs), study.analysis.confidence),
-        "value": median(values) if values else None,
+        "value": median(each["value"] for each in found) if found else None,
+        "half_width": median(widths) if widths else None,
         **{key: median(known(key)) if known(key) else None for key in _MEDIANS},
         **{key: fmean(known(key)) if known(key) else None for key in _MEANS},
         "curve": _quartiles([run["curve"] for run in runs if run["curve"]], counts),
@@ -165,12 +172,12 @@ def findings(summary: Mapping[str, Any]) -> list[Section]:
             each["strategy"],
             f"{each['successes']} of {each['runs']}",
             "{:.0%} to {:.0%}".format(*each["success_interval"]),
-            number_text(each["value"], 5),
+            wording.estimate_text(each, digits=5),
             number_text(each["gap"], 2),
             number_text(each["distance"], 2),
-            number_text(each["evaluations_to_success"]),
-            number_text(each["evaluations"]),
-            *([number_text(each["replications"])] if summary["noisy"] else []),
+            _count_text(each["evaluations_to_success"]),
+            _count_text(each["evaluations"]),
+            *([_count_text(each["replications"])] if summary["noisy"] else []),
             number_text(each["cpu_seconds"], 2),
         ]
         for each in summary["strategies"]
@@ -179,6 +186,10 @@ def findings(summary: Mapping[str, Any]) -> list[Section]:
         Section(_lead(summary["strategies"])),
         Section(_terms(summary), columns, rows, note=_NOTE),
     ]
+
+
+def _count_text(count: float | None) -> str:
+    return wording.MISSING if count is None else f"{count:,.0f}"
 
 
 def _lead(strategies: list[Record]) -> str:
@@ -196,7 +207,7 @@ def _lead(strategies: list[Record]) -> str:
 
 def _terms(summary: Mapping[str, Any]) -> str:
     optimum = summary["optimum"]
-    value = f"{number_text(optimum['value'], 7)} {summary['objective']['unit']}".rstrip()
+    value = wording.estimate_text(optimum, summary["objective"]["unit"])
     within = f"A run succeeds if it ends within {number_text(summary['tolerance'])} of"
     if optimum["known"]:
         sentences = [f"{within} the known optimum, {value}."]

@@ -13,7 +13,7 @@ MISSING = "–"
 
 
 def number_text(number: float | None, digits: int = 3) -> str:
-    return MISSING if number is None else format_number(number, digits)
+    return MISSING if number is None else format_number(float(f"{number:.{digits}g}"))
 
 
 def estimate_text(estimate: Mapping[str, Any] | None, unit: str = "", digits: int = 7) -> str:

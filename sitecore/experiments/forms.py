@@ -223,7 +223,7 @@ class ComparisonForm(ExperimentForm):
     tolerance = NumberField(
         required=False,
         help_text="A run succeeds if its value ends this close to the optimum. Empty: a "
-        "thousandth of the way from where the runs begin.",
+        "thousandth of the way from where the runs begin, or 1% of the optimum if that is less.",
     )
 
     def __init__(self, model: Model, data: QueryDict | None) -> None:

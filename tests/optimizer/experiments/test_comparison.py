@@ -68,6 +68,15 @@ def test_the_best_found_stands_in_for_an_optimum_out_of_reach(bowl, study, known
     assert ("No optimum is known" in comparison.findings(summary)[1].sentence) != known
 
 
+@pytest.mark.parametrize(("scale", "tolerance"), [(1e-3, 3e-5), (1e6, 0.01)])
+def test_the_usual_tolerance_suits_the_objectives_scale(function, summary_of, scale, tolerance):
+    goal = {"minimize": f"{scale} * (f - 10)", "optimum": 0}
+    model = function(BOWL, objectives={"low": goal}, x=RANGE, y=RANGE)
+    summary = summary_of(model, "comparison", study=STUDY, strategies=["pso"], seeds=3)
+
+    assert summary["tolerance"] == pytest.approx(tolerance, rel=0.5)
+
+
 def test_a_lucky_value_wins_nothing(function, summary_of):
     model = function(
         f"{BOWL} + e",
