@@ -54,7 +54,7 @@ def check(document: Document) -> Findings:
         try:
             return Findings(errors, Model.from_document(remains))
         except ModelError as error:
-            path = _path_of(error, remains)
+            path = path_of(error, remains)
             is_new = not any(path[: len(known.path)] == known.path for known in errors)
             complaint = error.problem.partition("Did you mean")[0]
             is_consequence = any(f'"{name}"' in complaint for name in touched)
@@ -65,7 +65,7 @@ def check(document: Document) -> Findings:
             return Findings(errors, None)
 
 
-def _path_of(error: ModelError, document: Document) -> Path:
+def path_of(error: ModelError, document: Document) -> Path:
     """The error's place, or the very key that it complains of."""
     path = tuple(_keys(error.where, document))
     named = _NAMED_KEY.match(error.problem)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from simulators import Model, ModelError
+from simulators import Evaluator, Model, ModelError
 from simulators.display import format_number
 from simulators.expressions import Expression, Value
 from simulators.expressions.syntax import names_in
@@ -10,7 +10,7 @@ from simulators.measures import PER_UNIT_TIME
 from simulators.net import INFINITE, Net
 from simulators.net.requirements import Requirement, check
 from sitecore.catalogue.documents import Path
-from sitecore.editor.checking import Problem
+from sitecore.editor.checking import Problem, path_of
 
 
 def doubts(model: Model) -> Iterator[Problem]:
@@ -20,6 +20,11 @@ def doubts(model: Model) -> Iterator[Problem]:
             continue
         words = f"its value, {format_number(value)}, lies outside the range that a study may try."
         yield Problem(("parameters", name, "value"), words, "warning")
+    if model.analysis.method != "simulation":
+        try:
+            Evaluator(model)
+        except ModelError as error:
+            yield Problem(path_of(error, model.document), error.problem, "warning")
     if model.kind == "petri-net" and isinstance(model.system, Net):
         yield from _measures_without_horizon(model)
         yield from _at_current_settings(model.system, model.values())

@@ -18,10 +18,10 @@ from simulators.measures import AGGREGATES
 from sitecore.catalogue.documents import Path, table_at
 
 # Keys whose text is no expression, at the top of a document and in an element.
-_PROSE = {"format", "kind", "name", "description", "tags"}
-_PROSE_OF_ELEMENTS = {"label", "unit", "help", "memory", "scale", "type"}
+_PROSE = {"format", "kind", "name", "description", "tags", "colours"}
+_PROSE_OF_ELEMENTS = {"label", "unit", "help", "memory", "scale", "type", "colour", "queue"}
 # Tables within an element whose keys are the names of another section.
-_KEYED_BY = {("transitions", key): "places" for key in ("from", "to", "inhibit")}
+_KEYED_BY = {("transitions", key): "places" for key in ("from", "to", "read", "inhibit")}
 _KEYED_BY["objectives", "optimum_at"] = "parameters"
 _FORMULAS = {"objectives", "constraints"}
 _NOT_NAMESPACES = {"objectives", "analysis", "layout"}
@@ -121,7 +121,8 @@ class _Renaming:
             return self._section == "parameters"
         sees_measures = path[0] in {"measures", *_FORMULAS} and mention.role != "aggregated"
         if self._section == "measures":
-            return sees_measures
+            # In its own definition the name can only be something that the kind offers.
+            return sees_measures and path[:2] != ("measures", self._old)
         return path[0] not in _FORMULAS and not (
             sees_measures and self._old in table_at(self._document, "measures")
         )

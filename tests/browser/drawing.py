@@ -120,8 +120,8 @@ def draw_maintenance_net(page):
     page.mouse.click(*centre(page, "ok"))
     type_into(inspector, "Tokens at the start", "1")
     delays = {
-        "fail": ("Normal (mean, sd)", {"Mean": "5000", "Standard deviation": "100"}),
-        "repair": ("Normal (mean, sd)", {"Mean": "100", "Standard deviation": "10"}),
+        "fail": ("Normal (mean, sd)", {"Mean": "5000", "Deviation (sd)": "100"}),
+        "repair": ("Normal (mean, sd)", {"Mean": "100", "Deviation (sd)": "10"}),
         "service": ("Fixed time", {"Time": "interval"}),
         "replace": ("Fixed time", {"Time": "1"}),
     }

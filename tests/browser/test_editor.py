@@ -132,6 +132,23 @@ def test_a_net_grows_from_a_nodes_handle_and_takes_inhibitor_arcs(page):
     assert document_of(page)["transitions"]["ship"] == {"from": "done", "inhibit": "waiting"}
 
 
+def test_an_arc_is_bent_and_the_net_is_zoomed_panned_and_arranged(page):
+    (left, top), (right, _) = centre(page, "serve"), centre(page, "done")
+    drag(page, ((left + right) / 2, top), ((left + right) / 2, top + 50))
+    page.mouse.move(left, top)
+    page.mouse.wheel(0, 100)
+    expect(page.locator(".stage > svg > g")).not_to_have_attribute("transform", re.compile(r"1\.25\)"))
+    page.keyboard.down("Space")
+    drag(page, (left, top), (left + 30, top + 60))
+    page.keyboard.up("Space")
+
+    assert centre(page, "serve") == pytest.approx([left + 30, top + 60], abs=1)
+    layout = document_of(page)["layout"]
+    assert (layout["serve"], layout["serve -> done"][1]) == ([250, 100], 140)
+    button(page, "Arrange").click()
+    assert document_of(page)["layout"].keys() == {"waiting", "serve", "done"}
+
+
 def test_errors_are_marked_on_their_elements_and_the_text_stays_in_step(page):
     page.mouse.click(*centre(page, "serve"))
     type_into(page, "Time", "pase")

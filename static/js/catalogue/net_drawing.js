@@ -1,6 +1,7 @@
 // A net as SVG, in the usual notation. Only what has changed since the last time is drawn anew.
 
 import { html, svg } from "../dom.js";
+import { bendsOf } from "./net_model.js";
 
 const RADIUS = 19;
 const BOX_HEIGHT = 38;
@@ -33,35 +34,43 @@ export class NetDrawing {
 
   /**
    * `marks(item)` may give a node or an arc `classes`, a `badge`, a `hint`, `tokens` or a `width`.
-   * `isInView(point)` lets a very large net draw only what can be seen.
+   * `isInView(point)` lets a very large net draw only what can be seen. With `isPartial`,
+   * `net` is only the part that is being dragged, and the rest stays as it is.
    */
-  update(net, layout, { marks = () => ({}), isInView = () => true } = {}) {
-    const previous = this.#drawn;
-    this.#drawn = new Map();
+  update(net, layout, { marks = () => ({}), isInView = () => true, isPartial = false } = {}) {
+    const unseen = new Set(isPartial ? [] : this.#drawn.keys());
     const keep = (id, parent, draw, look) => {
       const signature = JSON.stringify(look);
-      let entry = previous.get(id);
-      if (entry?.signature === signature) previous.delete(id);
-      else entry = { signature, element: parent.appendChild(draw(look)) };
-      this.#drawn.set(id, entry);
+      unseen.delete(id);
+      if (this.#drawn.get(id)?.signature === signature) return;
+      const element = draw(look);
+      if (this.#drawn.has(id)) this.elementOf(id).replaceWith(element);
+      else parent.append(element);
+      this.#drawn.set(id, { signature, element, side: look.side });
     };
     const end = (id) => ({ at: layout.get(id), timing: net.nodes.get(id).timing });
-    const crowded = { above: new Set(), below: new Set() };
+    const crowded = { above: new Set(), below: new Set(), left: new Set(), right: new Set() };
     for (const bundle of Map.groupBy(net.arcs.values(), (arc) => `${arc.place} ${arc.transition}`).values()) {
       bundle.forEach((arc, index) => {
         const [from, to] = [end(arc.from), end(arc.to)];
         if (!isInView(from.at) && !isInView(to.at)) return;
-        const bend = layout.get(arc.id) ?? fanned(layout.get(arc.place), layout.get(arc.transition), index, bundle.length);
-        noteCrowding(crowded, arc.from, from.at, bend);
-        noteCrowding(crowded, arc.to, to.at, bend);
-        keep(arc.id, this.#arcs, drawArc, { id: arc.id, key: arc.key, count: arc.count, from, to, bend, ...marks(arc) });
+        const via = bendsOf(layout, arc.id).map((id) => layout.get(id));
+        if (!via.length) via.push(fanned(layout.get(arc.place), layout.get(arc.transition), index, bundle.length));
+        noteCrowding(crowded, arc.from, from.at, via[0]);
+        noteCrowding(crowded, arc.to, to.at, via.at(-1));
+        keep(arc.id, this.#arcs, drawArc, { id: arc.id, key: arc.key, count: arc.count, from, to, via, ...marks(arc) });
       });
     }
     for (const node of net.nodes.values()) {
-      const [at, above, below] = [layout.get(node.id), crowded.above.has(node.id), crowded.below.has(node.id)];
-      if (isInView(at)) keep(node.id, this.#nodes, drawNode, { ...node, at, above, below, ...marks(node) });
+      const at = layout.get(node.id);
+      if (!isInView(at)) continue;
+      const side = (isPartial && this.#drawn.get(node.id)?.side) || freeSide(crowded, node.id);
+      keep(node.id, this.#nodes, drawNode, { ...node, at, side, ...marks(node) });
     }
-    for (const { element } of previous.values()) element.remove();
+    for (const id of unseen) {
+      this.elementOf(id).remove();
+      this.#drawn.delete(id);
+    }
   }
 
   elementOf(id) {
@@ -81,24 +90,32 @@ function box(timing) {
   return svg("rect", { class: `transition ${timing}`, x: -width / 2, y: -BOX_HEIGHT / 2, width, height: BOX_HEIGHT, rx: 1.5 });
 }
 
-function drawNode({ id, name, type, timing, tokens = "", notes = [], at, above, below, classes = "", badge, hint }) {
+function drawNode({ id, name, type, timing, tokens = "", notes = [], at, side, classes = "", badge, hint }) {
   // A count that does not fit into the circle is spelled out beside it.
   const fits = tokens.length <= 4;
-  const details = fits ? notes : [`n = ${tokens}`];
+  const details = fits ? notes : [...notes, `n = ${tokens}`];
   const shape = type === "place" ? [svg("circle", { class: "place", r: RADIUS }), ...drawTokens(fits ? tokens : "n")] : [box(timing)];
   const lines = [[name, "name"], ...details.map((text) => [text, "detail"]), ...(badge ? [[badge, "figure"]] : [])];
-  // The name stands above and the rest below, unless arcs leave only one of those sides free.
-  const linesAbove = above === below ? 1 : above ? 0 : lines.length;
   return svg(
     "g", { class: `node ${classes}`, "data-id": id, transform: `translate(${at})` },
     svg("title", {}, [name, ...details, hint].filter(Boolean).join("\n")),
     svg("circle", { class: "halo", r: RADIUS + 6 }),
     shape,
-    lines.map(([text, style], line) => {
-      const y = (line - linesAbove) * LINE_HEIGHT + (line < linesAbove ? -RADIUS + 2 : RADIUS + 12);
-      return svg("text", { class: style, y }, shortened(text));
-    }),
+    lines.map((label, line) => drawLabel(label, line, lines.length, side)),
   );
+}
+
+function drawLabel([text, style], line, count, side) {
+  const linesAbove = { above: count, below: 0 }[side] ?? 1;
+  const y = (line - linesAbove) * LINE_HEIGHT + (line < linesAbove ? -RADIUS + 2 : RADIUS + 12);
+  const x = line === 0 && { left: -8, right: 8 }[side];
+  return svg("text", { class: x ? `${style} ${side}` : style, x, y }, shortened(text));
+}
+
+/** The name stands above and the rest below, unless arcs are in the way. Then it steps aside. */
+function freeSide(crowded, id) {
+  const free = ["above", "below", "right", "left"].filter((side) => !crowded[side].has(id));
+  return free.length === 0 || free[1] === "below" ? "around" : free[0];
 }
 
 function drawTokens(count) {
@@ -116,25 +133,35 @@ function noteCrowding(crowded, id, [x, y], [nextX, nextY]) {
   const slope = (nextY - y) / Math.abs(nextX - x);
   if (slope < -STEEP) crowded.above.add(id);
   if (slope > STEEP) crowded.below.add(id);
+  if (-4 < slope && slope < -STEEP) crowded[nextX > x ? "right" : "left"].add(id);
 }
 
-function drawArc({ id, key, count, from, to, bend, classes = "", width, hint }) {
-  // The control point of the parabola that passes through the bend.
-  const control = bend.map((value, axis) => 2 * value - (from.at[axis] + to.at[axis]) / 2);
-  const [start, tip] = [onOutline(from, control), onOutline(to, control)];
-  const angle = Math.atan2(to.at[1] - control[1], to.at[0] - control[0]);
-  const end = [tip[0] - 8 * Math.cos(angle), tip[1] - 8 * Math.sin(angle)];
-  const rounded = (point) => point.map((value) => +value.toFixed(1));
-  const through = bend.map((value, axis) => 2 * value - (start[axis] + end[axis]) / 2);
-  const isStraight = Math.hypot(control[0] - bend[0], control[1] - bend[1]) < 1;
-  const d = `M${rounded(start)}${isStraight ? "L" : `Q${rounded(through)} `}${rounded(end)}`;
+const rounded = (point) => point.map((value) => +value.toFixed(1));
+const halfway = (a, b) => a.map((value, axis) => (value + b[axis]) / 2);
+
+/** A curve passes through a single bend. Several bends are corners that it rounds off. */
+function cornersOf(start, via, end) {
+  return via.length > 1 ? via : [via[0].map((value, axis) => 2 * value - halfway(start, end)[axis])];
+}
+
+function drawArc({ id, key, count, from, to, via, classes = "", width, hint }) {
+  const corners = cornersOf(from.at, via, to.at);
+  const [start, tip] = [onOutline(from, corners[0]), onOutline(to, corners.at(-1))];
+  const angle = Math.atan2(to.at[1] - corners.at(-1)[1], to.at[0] - corners.at(-1)[0]);
+  const head = key === "read" ? 0 : 8;
+  const end = [tip[0] - head * Math.cos(angle), tip[1] - head * Math.sin(angle)];
+  const isStraight = via.length === 1 && Math.hypot(corners[0][0] - via[0][0], corners[0][1] - via[0][1]) < 1;
+  const curves = corners.map((corner, step) => `Q${rounded(corner)} ${rounded(corners[step + 1] ? halfway(corner, corners[step + 1]) : end)}`);
+  const d = `M${rounded(start)}${isStraight ? `L${rounded(end)}` : curves.join("")}`;
+  const bend = halfway(via[Math.floor((via.length - 1) / 2)], via[Math.floor(via.length / 2)]);
   const transform = `translate(${rounded(tip)}) rotate(${((angle * 180) / Math.PI).toFixed(1)})`;
   return svg(
     "g", { class: `link ${classes}`, "data-id": id },
     hint && svg("title", {}, hint),
     svg("path", { class: "reach", d }),
     svg("path", { class: key === "inhibit" ? "arc inhibitor" : "arc", d, style: width && `stroke-width: ${width}` }),
-    key === "inhibit" ? svg("circle", { class: "ring", cx: -4, r: 4, transform }) : svg("path", { class: "arrow", d: "M0 0l-10-4v8z", transform }),
+    key === "inhibit" && svg("circle", { class: "ring", cx: -4, r: 4, transform }),
+    (key === "from" || key === "to") && svg("path", { class: "arrow", d: "M0 0l-10-4v8z", transform }),
     count !== "1" && svg("text", { class: "detail", x: bend[0], y: bend[1] - 9 }, shortened(count)),
   );
 }

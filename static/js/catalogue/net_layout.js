@@ -1,6 +1,7 @@
 // Positions for a net's nodes, as maps from id to [x, y].
 
 import * as dagre from "../../vendor/dagre/dagre.esm.js";
+import { bendId } from "./net_model.js";
 
 // Nodes and arcs together. Past this, dagre would freeze the page for seconds.
 const MOST_FOR_DAGRE = 300;
@@ -71,8 +72,10 @@ function byDagre(nodes, arcs) {
   const at = ({ x, y }) => snapped([x, y]);
   const positions = new Map(nodes.map(({ id }) => [id, at(graph.node(keys.get(id)))]));
   arcs.forEach((arc, index) => {
-    const { points } = graph.edge(edge(arc, index));
-    if (points.length > 3) positions.set(arc.id, at(points[Math.floor(points.length / 2)]));
+    // dagre gives a point in every column that an arc passes, and one in every gap between columns.
+    const passed = graph.edge(edge(arc, index)).points.slice(2, -2).map(at);
+    const turns = passed.filter(([, y], step) => passed[step - 1]?.[1] !== y || passed[step + 1]?.[1] !== y);
+    turns.forEach((point, step) => positions.set(bendId(arc.id, step), point));
   });
   return positions;
 }

@@ -1,10 +1,12 @@
 // A net document as nodes and arcs. The document may be half written, so nothing is taken on trust.
 //
 // An id is also the key under [layout]: a node's name, or `a -> b` and `a -o b` for the bend of an
-// arc and of an inhibitor arc. A transition that shares its name with a place is `[name]`.
+// arc and of an inhibitor arc. Further bends are `a -> b 2` and so on.
+// A transition that shares its name with a place is `[name]`.
 
 const DRAW = /(?<![\p{ID_Continue}])(exponential|uniform|normal|lognormal|weibull|gamma|erlang|triangular|pareto|empirical)\s*\(/gu;
-export const ARC_KEYS = ["from", "to", "inhibit"];
+const ARC_SIGNS = { from: "->", to: "->", read: "--", inhibit: "-o" };
+export const ARC_KEYS = Object.keys(ARC_SIGNS);
 
 export const isTable = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
 export const entriesOf = (value) => (isTable(value) ? Object.entries(value) : []);
@@ -34,6 +36,8 @@ export function readCall(text) {
   return pairs.every(Boolean) ? { name, values: new Map(pairs.map(([, key, value]) => [key, value])) } : null;
 }
 
+export const isColoured = ({ colours, places }) => colours !== undefined || entriesOf(places).some(([, place]) => isTable(place));
+
 export function timingOf(delay) {
   if (delay === undefined) return "immediate";
   const draws = textOf(delay).match(DRAW)?.length ?? 0;
@@ -42,14 +46,38 @@ export function timingOf(delay) {
 }
 
 export function arcId(key, place, transition) {
-  return key === "to" ? `${transition} -> ${place}` : `${place} ${key === "from" ? "->" : "-o"} ${transition}`;
+  return (key === "to" ? [transition, place] : [place, transition]).join(` ${ARC_SIGNS[key]} `);
 }
+
+export const bendId = (id, index) => (index ? `${id} ${index + 1}` : id);
+
+/** The node or the arc that a position belongs to. */
+export const ownerOf = (id) => id.replace(/ \d+$/, "");
+
+/** The ids of an arc's bends, from its start to its tip. */
+export function bendsOf(layout, id) {
+  const ids = [];
+  while (layout.has(bendId(id, ids.length))) ids.push(bendId(id, ids.length));
+  return ids;
+}
+
+/** A place of a coloured net is a table, and may list its tokens. */
+function contentOf(place) {
+  if (!isTable(place)) return { tokens: textOf(place), notes: [] };
+  const { tokens = [], colour } = place;
+  const amounts = [tokens].flat().map((each) => (colour ? (each.count ?? 1) : each));
+  const total = amounts.every(Number.isFinite) ? amounts.reduce((sum, each) => sum + each, 0) : amounts.map(textOf).join(" + ");
+  return { tokens: String(total), notes: colour ? [textOf(colour)] : [] };
+}
+
+const inscription = (given) =>
+  [given].flat().map((each) => (isTable(each) ? [each.count, each.token].filter(Boolean).join(" × ") : textOf(each))).join(", ");
 
 export function netOf({ places, transitions }) {
   const nodes = new Map();
   const arcs = new Map();
   for (const [name, given] of entriesOf(places)) {
-    nodes.set(name, { id: name, name, type: "place", path: ["places", name], tokens: textOf(given) });
+    nodes.set(name, { id: name, name, type: "place", path: ["places", name], ...contentOf(given) });
   }
   for (const [name, given] of entriesOf(transitions)) {
     const id = nodes.has(name) ? `[${name}]` : name;
@@ -60,7 +88,7 @@ export function netOf({ places, transitions }) {
         if (nodes.get(place)?.type !== "place") continue;
         const [from, to] = key === "to" ? [id, place] : [place, id];
         const path = ["transitions", name, key, place];
-        const arc = { id: arcId(key, place, id), type: "arc", key, place, transition: id, from, to, path, count: textOf(count) };
+        const arc = { id: arcId(key, place, id), type: "arc", key, place, transition: id, from, to, path, count: inscription(count) };
         arcs.set(arc.id, arc);
       }
     }

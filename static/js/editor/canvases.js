@@ -6,11 +6,16 @@
 // and `reveal` selects the element at a problem's path and says whether it has one.
 // diagram/ has panning, zooming and the mouse gestures, and fields.js the parts of an inspector.
 
+import { isColoured } from "../catalogue/net_model.js";
+
+// By `kind`, except that a net with colours counts as "coloured-net".
 const CANVASES = {
   "petri-net": () => import("./net/canvas.js"),
 };
 
 /** The function that loads the canvas for a document, if there is one. */
-export function canvasFor({ kind = "petri-net" }) {
+export function canvasFor(document) {
+  const stated = document.kind ?? "petri-net";
+  const kind = stated === "petri-net" && isColoured(document) ? "coloured-net" : stated;
   return Object.hasOwn(CANVASES, kind) ? CANVASES[kind] : undefined;
 }

@@ -39,11 +39,11 @@ function labelled(control, { label, help, wide }) {
   control.id = newId();
   control.setAttribute("aria-describedby", `${notes.id} ${hint?.id ?? ""}`.trim());
   const caption = html("label", { class: "form-label", for: control.id }, label);
-  return { notes, element: html("div", { class: `field ${wide ? "wide" : ""}` }, caption, control, notes, hint) };
+  return { notes, element: html("div", { class: `field ${{ true: "wide", rest: "rest" }[wide] ?? ""}` }, caption, control, notes, hint) };
 }
 
 /**
- * Options, besides `label`, `path`, `help`, `placeholder` and `wide`:
+ * Options, besides `label`, `path`, `help`, `placeholder` and `wide` (a whole row, or its "rest"):
  * `choices` (value to words) makes it a menu, and `rows` a text area. `prose` keeps it text.
  * `required` keeps the key when the field is empty. `names`, `dock` and `tryIt` make it an
  * expression field. `read(document)` and `write(document, text)` replace the plain way to the

@@ -26,11 +26,14 @@ export function problemList(store, reveal) {
   ));
 
   store.watch(() => {
+    // A blank page is no mistake.
+    const isBlank = store.readable && Object.keys(store.document).every((key) => key === "format" || key === "kind");
+    list.hidden = isBlank;
     const errors = store.problems.filter(({ severity }) => severity === "error").length;
     const counts = [counted(errors, "error"), counted(store.problems.length - errors, "warning")].filter(Boolean);
-    const words = store.failure ?? (counts.join(", ") || `No problems.${nextStep(store.document)}`);
+    const words = store.failure ?? (isBlank ? "The model is empty so far." : counts.join(", ") || `No problems.${nextStep(store.document)}`);
     if (summary.textContent !== words) summary.textContent = words;
-    summary.className = store.failure || errors ? "error" : counts.length ? "warning" : "sound";
+    summary.className = store.failure || (errors && !isBlank) ? "error" : counts.length && !isBlank ? "warning" : "sound";
     summary.ariaBusy = String(Boolean(store.ahead));
     if (listed !== store.problems) list.replaceChildren(...(listed = store.problems).map(entry));
   });

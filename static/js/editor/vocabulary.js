@@ -26,7 +26,7 @@ export function elements(document, ...sections) {
 /** A measure sees whatever the kind of model is made of: places and transitions, say. */
 export function forMeasure(document) {
   const own = Object.keys(document).filter((section) => !COMMON.includes(section));
-  const aggregates = Object.entries(document.kind === "function" ? {} : AGGREGATES)
+  const aggregates = Object.entries([undefined, "petri-net", "state-space"].includes(document.kind) ? AGGREGATES : {})
     .map(([name, label]) => ({ name, label, group: "Aggregates", insert: `${name}()` }));
   return [...aggregates, ...elements(document, ...own, "parameters", "random", "measures")];
 }

@@ -85,6 +85,12 @@ def test_what_would_fail_only_in_a_run_is_warned_of():
     }
 
 
+def test_a_method_that_cannot_solve_the_net_is_warned_of_on_the_transition():
+    [(path, severity, _)] = problems(("horizon = 1000", 'method = "exact"'))
+
+    assert (path.split(".")[:2], severity) == (["transitions", "finish"], "warning")
+
+
 @settings(derandomize=True, max_examples=150, deadline=None, database=None)
 @given(data=st.data())
 def test_any_damage_is_checked_to_an_end_and_leaves_the_document_alone(data):

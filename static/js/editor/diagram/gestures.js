@@ -11,7 +11,7 @@ const HANDLE_DISTANCE = 31;
  *   positionOf(id)             a node's centre; nothing for a link
  *   nodesWithin(low, high)
  *   select(ids), open(), press(id), add(point)
- *   move(offset, isFinal), bend(id, point, isFinal)    `cancel()` ends their preview
+ *   move(offset, isFinal), bend(id, start, point, isFinal)    `cancel()` ends their preview
  *   connect(from, to, point)   `to` is absent where the drag ends on nothing
  * Returns `follow(old, id)`, to be told of a node that is renamed during a gesture.
  */
@@ -64,7 +64,7 @@ export function gestures(viewport, diagram, signal) {
     return {
       id,
       click() { if (wasSelected) diagram.select(isAdding ? [...diagram.selection].filter((other) => other !== this.id) : [this.id]); },
-      drag({ offset, point }, isFinal = false) { return isNode ? diagram.move(offset, isFinal) : diagram.bend(this.id, point, isFinal); },
+      drag({ offset, point }, isFinal = false) { return isNode ? diagram.move(offset, isFinal) : diagram.bend(this.id, this.start, point, isFinal); },
       drop(where) { this.drag(where, true); },
     };
   }

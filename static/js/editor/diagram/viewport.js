@@ -5,12 +5,13 @@ import { html, svg } from "../../dom.js";
 const [LEAST_SCALE, MOST_SCALE] = [0.05, 3];
 const LARGEST_FIT = 1.25;
 const LABELS_FROM = 0.4;
-const MARGIN = [100, 70];
+const MARGIN = [120, 70];
 
 export class Viewport {
   #shift = [0, 0];
   #scale = 1;
   #onMove;
+  #fitted = null;
   /** A very large drawing raises it, to bound how much is in sight. */
   leastScale = LEAST_SCALE;
   content = svg("g");
@@ -27,6 +28,13 @@ export class Viewport {
       if (event.shiftKey || (dx && !event.ctrlKey)) this.pan([-dx, -dy]);
       else this.zoom(Math.exp(-Math.max(-60, Math.min(60, dy * (event.ctrlKey ? 3 : 1))) / 300), this.pointOf(event));
     }, { passive: false });
+    // A drawing that was fitted stays so when the stage gets wider or narrower.
+    let width = 0;
+    new ResizeObserver(() => {
+      const [now] = this.#size;
+      if (now && width && now !== width && this.#fitted) this.fit(this.#fitted);
+      width = now || width;
+    }).observe(this.element);
   }
 
   get scale() { return this.#scale; }
@@ -58,10 +66,11 @@ export class Viewport {
   }
 
   fit(points) {
-    if (!points.length) return this.#set(1, [0, 0]);
+    if (!points.length) return;
     const [low, high] = [Math.min, Math.max].map((pick) => [0, 1].map((axis) => points.reduce((best, point) => pick(best, point[axis]), points[0][axis])));
     const scales = this.#size.map((length, axis) => length / (high[axis] - low[axis] + 2 * MARGIN[axis]));
-    return this.centreOn(low.map((value, axis) => (value + high[axis]) / 2), this.#allowed(Math.min(LARGEST_FIT, ...scales)));
+    this.centreOn(low.map((value, axis) => (value + high[axis]) / 2), this.#allowed(Math.min(LARGEST_FIT, ...scales)));
+    this.#fitted = points;
   }
 
   #allowed(scale) {
@@ -69,7 +78,7 @@ export class Viewport {
   }
 
   #set(scale, shift) {
-    [this.#scale, this.#shift] = [scale, shift];
+    [this.#scale, this.#shift, this.#fitted] = [scale, shift, null];
     this.content.setAttribute("transform", `translate(${shift}) scale(${scale})`);
     this.element.classList.toggle("distant", scale < LABELS_FROM);
     this.element.style.backgroundSize = `${20 * scale}px ${20 * scale}px`;

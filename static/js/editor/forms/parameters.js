@@ -48,10 +48,11 @@ export function parametersForm({ store, dock, setup }) {
       field(store, { label: "Unit", path: path("unit"), prose: true }),
       field(store, {
         label: "A study may try",
-        choices: { fixed: "Nothing: it is fixed", range: "A range", choices: "A list of values" },
+        choices: { fixed: "Only this value", range: "A range", choices: "A list of values" },
         read: (document) => tuningOf(document, path()()),
         write: (document, how) => tuned(document, path()(), how),
       }),
+      field(store, { label: "Help for planners", path: path("help"), prose: true, wide: "rest" }),
       group(store, [
         field(store, { label: "From", path: path("min"), required: true }),
         field(store, { label: "To", path: path("max"), required: true }),
@@ -71,7 +72,6 @@ export function parametersForm({ store, dock, setup }) {
         read: (document) => [get(document, path("choices")()) ?? []].flat().map(shownValue).join(", "),
         write: (document, text) => set(document, path("choices")(), items(text).map(typedValue)),
       })], when("choices")),
-      field(store, { label: "Help for planners", path: path("help"), prose: true, wide: true }),
     ];
   };
   const drawn = () => [...distributions(setup.distributions), ...elements(store.document, "parameters", "random")];

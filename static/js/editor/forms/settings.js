@@ -22,6 +22,7 @@ export function analysisForm({ store, dock }) {
     key("horizon", "Horizon", {
       placeholder: "steady state", help: "The time that a run covers.", names: () => elements(store.document, "parameters"), dock,
     }),
+    only("exact", [key("max_states", "Most states", { placeholder: "5e6" }), key("tolerance", "Tolerance", { placeholder: "1e-9" })]),
     only("proxel", [key("time_step", "Time step", { placeholder: "automatic" })]),
     only("simulation", [
       html("h3", { class: "wide" }, "Accuracy"),
@@ -34,7 +35,8 @@ export function analysisForm({ store, dock }) {
       key("run_length", "Run length", { placeholder: "automatic", help: "In steady state: the time observed." }),
       key("max_events", "Most firings in a run", { placeholder: "1e9" }),
       key("common_random_numbers", "Random numbers", {
-        choices: { true: "Same for all settings", false: "Fresh for each setting" },
+        choices: { true: "Common", false: "Independent" },
+        help: "Common ones make settings easier to compare.",
         read: (document) => textOf(get(document, common) ?? true),
         write: (document, text) => set(document, common, text === "false" ? false : undefined),
       }),

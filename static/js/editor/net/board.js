@@ -2,7 +2,7 @@
 
 import { NetDrawing } from "../../catalogue/net_drawing.js";
 import { arrange, freeSpot, missingPositions, snapped } from "../../catalogue/net_layout.js";
-import { layoutOf, netOf } from "../../catalogue/net_model.js";
+import { bendsOf, layoutOf, netOf, ownerOf } from "../../catalogue/net_model.js";
 import { gestures } from "../diagram/gestures.js";
 import { Viewport } from "../diagram/viewport.js";
 import { connected, only, placed, withNode } from "./edits.js";
@@ -79,7 +79,7 @@ export class Board extends EventTarget {
       const kept = [...this.net.nodes.keys()].filter((id) => before.nodes.has(id)).length;
       if (this.net.nodes.size - kept > Math.max(1, kept) && !this.#isEditing) [this.#isFitDue, this.#implied] = [true, new Map()];
       const given = layoutOf({ layout });
-      this.#implied = new Map([...this.#implied].filter(([id]) => this.item(id) && !given.has(id)));
+      this.#implied = new Map([...this.#implied].filter(([id]) => this.item(ownerOf(id)) && !given.has(ownerOf(id))));
       for (const entry of missingPositions(this.net, new Map([...this.#implied, ...given]))) this.#implied.set(...entry);
       this.layout = new Map([...this.#implied, ...given]);
       this.selection = new Set([...this.selection].filter((id) => this.item(id)));
@@ -98,7 +98,7 @@ export class Board extends EventTarget {
     });
   }
 
-  draw() {
+  draw(part) {
     if (this.viewport.element.closest("[hidden]")) return;
     const problems = Map.groupBy(this.store.problems, ({ path }) => this.itemAt(path)?.id);
     const marks = (item) => {
@@ -109,12 +109,12 @@ export class Board extends EventTarget {
       return Object.assign({ hint }, ...layers, { classes: classes.filter(Boolean).join(" ") });
     };
     const layout = this.#preview.length ? new Map([...this.layout, ...this.#preview]) : this.layout;
-    this.drawing.update(this.net, layout, { marks, isInView: this.isLarge ? this.viewport.sight(100) : undefined });
+    this.drawing.update(part ?? this.net, layout, { marks, isPartial: Boolean(part), isInView: this.isLarge ? this.viewport.sight(100) : undefined });
   }
 
   fit() {
     this.#isFitDue = false;
-    this.viewport.fit([...this.layout].filter(([id]) => this.item(id)).map(([, point]) => point));
+    this.viewport.fit([...this.layout].filter(([id]) => this.item(ownerOf(id))).map(([, point]) => point));
   }
 
   bringIntoSight(item) {
@@ -182,14 +182,17 @@ export class Board extends EventTarget {
 
   move(offset, isFinal, typing) {
     const isMoved = (id) => this.selection.has(id) && this.net.nodes.has(id);
-    const bends = [...this.net.arcs.values()].filter(({ id, from, to }) => this.layout.has(id) && isMoved(from) && isMoved(to));
+    const carried = [...this.net.arcs.values()].filter(({ from, to }) => isMoved(from) && isMoved(to));
     const shift = snapped(offset);
-    const ids = [...[...this.selection].filter(isMoved), ...bends.map(({ id }) => id)];
+    const ids = [...[...this.selection].filter(isMoved), ...carried.flatMap(({ id }) => bendsOf(this.layout, id))];
     this.#show(ids.map((id) => [id, this.layout.get(id).map((value, axis) => value + shift[axis])]), isFinal, typing);
   }
 
-  bend(id, point, isFinal) {
-    this.#show([[id, snapped(point)]], isFinal);
+  /** Moves the bend that is nearest to where the arc was taken hold of, or makes the first one. */
+  bend(id, start, point, isFinal) {
+    const distance = (bend) => Math.hypot(...this.layout.get(bend).map((value, axis) => value - start[axis]));
+    const [nearest = id] = bendsOf(this.layout, id).sort((a, b) => distance(a) - distance(b));
+    this.#show([[nearest, snapped(point)]], isFinal);
   }
 
   cancel() { this.#show([], false); }
@@ -213,7 +216,16 @@ export class Board extends EventTarget {
   #show(positions, isFinal, typing) {
     this.#preview = isFinal ? [] : positions;
     if (isFinal && positions.length) this.edit((document) => placed(document, positions), typing);
-    this.drawSoon();
+    if (this.#preview.length) this.draw(this.#around(positions.map(([id]) => ownerOf(id))));
+    else this.drawSoon();
+  }
+
+  /** The part of the net whose looks depend on where these nodes and arcs are. */
+  #around(ids) {
+    const ends = new Set(ids.map((id) => this.net.arcs.get(id)?.transition ?? id));
+    const arcs = [...this.net.arcs.values()].filter(({ from, to }) => ends.has(from) || ends.has(to));
+    const nodes = [...ends, ...arcs.flatMap(({ from, to }) => [from, to])];
+    return { nodes: new Map(nodes.map((id) => [id, this.net.nodes.get(id)])), arcs: new Map(arcs.map((arc) => [arc.id, arc])) };
   }
 
   #announce(name, detail) {

@@ -7,7 +7,7 @@ import { get, set, startsWith } from "../paths.js";
 import { distributions } from "../vocabulary.js";
 
 const ARGUMENTS = {
-  sd: "Standard deviation", min: "Least", max: "Most", mode: "Likeliest", mu: "Mean of the log", sigma: "Deviation of the log", k: "Phases",
+  sd: "Deviation (sd)", min: "Least", max: "Most", mode: "Likeliest", mu: "Mean of the log", sigma: "Sd of the log", k: "Phases",
 };
 const [WIDTH, HEIGHT] = [280, 70];
 

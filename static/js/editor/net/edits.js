@@ -1,6 +1,6 @@
 // What can be done to a net. Each function makes a new document of the one it is given.
 
-import { ARC_KEYS, arcsOf, entriesOf, isTable, netOf } from "../../catalogue/net_model.js";
+import { ARC_KEYS, arcsOf, entriesOf, isTable, netOf, ownerOf } from "../../catalogue/net_model.js";
 import { allNames, freshName, get, set } from "../paths.js";
 
 const NEW = { place: ["places", "p", 0], transition: ["transitions", "t", { delay: "exponential(mean=1)" }] };
@@ -67,7 +67,7 @@ export function only(document, keeps) {
   const sections = {
     places: entriesOf(document.places).filter(([name]) => !gone.place.has(name)),
     transitions: entriesOf(document.transitions).filter(([name]) => !gone.transition.has(name)).map(pruned),
-    layout: entriesOf(document.layout).filter(([id]) => !ids.has(id)),
+    layout: entriesOf(document.layout).filter(([id]) => !ids.has(ownerOf(id))),
   };
   return Object.entries(sections).reduce((changed, [key, entries]) => (key in document ? set(changed, [key], Object.fromEntries(entries)) : changed), document);
 }

@@ -1,6 +1,6 @@
 // The side panel, which edits whatever is selected.
 
-import { arcId, arcsOf, textOf } from "../../catalogue/net_model.js";
+import { arcId, arcsOf, bendsOf, textOf } from "../../catalogue/net_model.js";
 import { html } from "../../dom.js";
 import { button, field, group, nameField, rebuilt, typedValue } from "../fields.js";
 import { get, namesIn, set } from "../paths.js";
@@ -125,18 +125,19 @@ function arc(context) {
   const { store, board, path } = context;
   const { id, key, place: from, transition: to } = board.selected[0];
   const [, owner] = path()();
+  const straightened = (document) => placed(document, bendsOf(board.layout, id).map((bend) => [bend, undefined]));
 
   function turnInto(side) {
     const wanted = ["transitions", owner, side, from];
     board.edit((document) => {
       const moved = withArc(withArc(document, path()(), undefined), wanted, countOf(document, wanted) ?? countOf(document, path()()));
-      return placed(moved, [[id, undefined], [arcId(side, from, to), board.layout.get(id)]]);
+      return straightened(moved);
     });
     board.select([arcId(side, from, to)]);
   }
 
   const words = { from: `${owner} takes from ${from}`, to: `${owner} gives to ${from}`, inhibit: `${from} blocks ${owner}` };
-  const straighten = button("Straighten", () => board.edit((document) => placed(document, [[id, undefined]])));
+  const straighten = button("Straighten", () => board.edit(straightened));
   return [
     heading(key === "inhibit" ? "Inhibitor arc" : "Arc"),
     html("p", { class: "wide mb-0" }, `${words[key]}.`),

@@ -13,7 +13,7 @@ const arcsText = (given) => arcsOf(given).map(([place, count]) => (count === 1 ?
 
 export function tables(board, figureOf) {
   const { store } = board;
-  let page = 0;
+  let [page, arriving, leaving] = [0];
   const restart = () => ((page = 0), refresh());
   const search = html("input", { type: "search", class: "form-control form-control-sm", placeholder: "Search names, arcs and delays", "aria-label": "Search the net", oninput: restart });
   const kind = html("select", { class: "form-select form-select-sm", "aria-label": "Show", onchange: restart },
@@ -21,7 +21,7 @@ export function tables(board, figureOf) {
   const [previous, next] = [["Previous", -1], ["Next", 1]].map(([label, step]) => button(label, () => ((page += step), refresh())));
   const count = html("span", { class: "note", role: "status" });
   const body = html("tbody");
-  const head = html("tr", {}, ["Name", "Kind", "Tokens or delay", "Takes from", "Gives to", "Trial run"].map((title) => html("th", {}, title)));
+  const head = html("tr", {}, ["Name", "Kind", "Tokens or delay", "From", "To", "Trial run"].map((title) => html("th", {}, title)));
   const element = html(
     "div", { class: "net-tables", hidden: true },
     html("div", { class: "actions" }, search, kind, count, previous, next),
@@ -29,13 +29,17 @@ export function tables(board, figureOf) {
   );
 
   function textsOf(node) {
-    if (node.type === "place") return ["Place", node.tokens, "", ""];
+    if (node.type === "place") {
+      const ends = (arcs, end) => (arcs.get(node.id) ?? []).filter(({ key }) => key !== "inhibit").map((arc) => arc[end]).join(", ");
+      return ["Place", node.tokens, ends(arriving, "from"), ends(leaving, "to")];
+    }
     const arcs = (key) => arcsText(get(store.document, [...node.path, key]));
     return [`Transition, ${node.timing}`, node.notes.join(" "), [arcs("from"), arcs("inhibit") && `unless ${arcs("inhibit")}`].join(" ").trim(), arcs("to")];
   }
 
   function refresh() {
     if (element.hidden) return;
+    [arriving, leaving] = ["to", "from"].map((end) => Map.groupBy(board.net.arcs.values(), (arc) => arc[end]));
     const sought = search.value.trim().toLowerCase();
     const matches = (node) => [node.name, ...textsOf(node).slice(1)].some((text) => text.toLowerCase().includes(sought));
     const found = [...board.net.nodes.values()].filter((node) => (!kind.value || node.type === kind.value) && (!sought || matches(node)));
