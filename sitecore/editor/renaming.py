@@ -20,9 +20,12 @@ from sitecore.catalogue.documents import Path, table_at
 # Keys whose text is no expression, at the top of a document and in an element.
 _PROSE = {"format", "kind", "name", "description", "tags", "colours"}
 _PROSE_OF_ELEMENTS = {"label", "unit", "help", "memory", "scale", "type", "colour", "queue"}
+# These speak of a model inside this one, which has names of its own.
+_OF_INNER_MODELS = {"file", "catalogue", "document", "condition"}
 # Tables within an element whose keys are the names of another section.
 _KEYED_BY = {("transitions", key): "places" for key in ("from", "to", "read", "inhibit")}
 _KEYED_BY["objectives", "optimum_at"] = "parameters"
+_KEYED_BY["rewards", "transitions"] = "transitions"
 _FORMULAS = {"objectives", "constraints"}
 _NOT_NAMESPACES = {"objectives", "analysis", "layout"}
 _BUILT_IN = {*CONSTANTS, "time", "horizon", "infinite"}
@@ -131,6 +134,8 @@ class _Renaming:
 def _is_prose(path: Path) -> bool:
     if path[0] == "analysis":
         return path[1:] != ("horizon",)
+    if path[0] in {"models", "events"} and _OF_INNER_MODELS.intersection(path[2:3]):
+        return True
     return path[0] in _PROSE or (len(path) == 3 and path[2] in _PROSE_OF_ELEMENTS)
 
 

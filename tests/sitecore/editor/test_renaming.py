@@ -102,6 +102,15 @@ def test_a_name_that_would_change_the_meaning_is_refused(new, reason):
         renamed("parameters", "mean", new)
 
 
+def test_a_model_inside_this_one_keeps_its_own_names():
+    inner = {"condition": "n > 1", "document": {"places": {"p": "n"}}}
+    document = {"parameters": {"n": 1}, "models": {"m": inner | {"set": {"n": "n"}}}}
+
+    changed, _ = rename(document, "parameters", "n", "z")
+
+    assert changed["models"]["m"] == inner | {"set": {"n": "z"}}
+
+
 def test_an_expression_with_a_typing_error_follows_too():
     document = {"places": {"a": 0}, "transitions": {"t": {"guard": "a > 0 && (a < 3"}}}
 
