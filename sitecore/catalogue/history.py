@@ -9,6 +9,7 @@ from django.utils.http import content_disposition_header
 
 from sitecore.catalogue.changes import changed_lines, changes
 from sitecore.catalogue.models import CatalogueModel
+from sitecore.catalogue.rewriting import rewrite
 
 _VERSIONS_A_PAGE = 20
 _CHANGES_SHOWN = 200
@@ -26,7 +27,7 @@ def history(request: HttpRequest, pk: int, number: int | None = None) -> HttpRes
     ).first()
     versions = entry.versions.select_related("author").defer("text", "document_json")
     own_page = (entry.current.number - version.number) // _VERSIONS_A_PAGE + 1
-    found = changes(earlier.document, version.document) if earlier else []
+    found = changes(earlier.written, version.written) if earlier else []
     lines = changed_lines(earlier.text, version.text) if earlier else []
     context = {
         "entry": entry,
@@ -48,7 +49,9 @@ def download(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     extension = "json" if version.text.lstrip().startswith("{") else "toml"
     stem = _NOT_IN_FILE_NAMES.sub(" ", entry.name)[:80].strip(" .") or "model"
     suffix = "" if version == entry.current else f" (version {number})"
-    response = HttpResponse(version.text, content_type=f"application/{extension}; charset=utf-8")
+    # With its inner models embedded, so that the file works away from the site.
+    text = rewrite(version.text, version.document)
+    response = HttpResponse(text, content_type=f"application/{extension}; charset=utf-8")
     disposition = content_disposition_header(True, f"{stem}{suffix}.{extension}")
     response["Content-Disposition"] = disposition or "attachment"
     return response

@@ -9,6 +9,7 @@ from django.db import models
 from django.urls import reverse
 
 import simulators
+from simulators import files
 
 
 class CatalogueModel(models.Model):
@@ -81,6 +82,12 @@ class ModelVersion(models.Model):
     def document(self) -> dict[str, Any]:
         document: dict[str, Any] = json.loads(self.document_json)
         return document
+
+    @property
+    def written(self) -> dict[str, Any]:
+        """The document as its text has it, in which inner models are only named."""
+        document = self.document
+        return files.parse_document(self.text) if "models" in document else document
 
     @cached_property
     def model(self) -> simulators.Model:

@@ -11,6 +11,7 @@ import simulators
 from simulators.files import decode
 from sitecore.accounts.models import User
 from sitecore.catalogue.models import CatalogueModel, ModelVersion, Objective, ParameterRange
+from sitecore.catalogue.references import read_pinned
 from sitecore.catalogue.thumbnails import thumbnail
 
 
@@ -28,7 +29,7 @@ def publish(
     text: str, author: User | None, *, source: str | None = None, example: str = ""
 ) -> CatalogueModel:
     """Add a model to the catalogue. Raises ModelError, which names `source`, if it is faulty."""
-    model = simulators.parse_model(text, source)
+    model, text = read_pinned(text, source)
     with transaction.atomic():
         entry = CatalogueModel.objects.create(example=example)
         _add_version(entry, 1, model, text, author)
@@ -47,7 +48,7 @@ def revise(
 
     `based_on` is the number of the version that the author started from.
     """
-    model = simulators.parse_model(text, source)
+    model, text = read_pinned(text, source)
     with transaction.atomic():
         latest = CatalogueModel.objects.select_for_update().get(pk=entry.pk).current
         if text == latest.text:

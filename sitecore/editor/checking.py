@@ -13,6 +13,7 @@ from typing import Any
 from simulators import Model, ModelError, files
 from simulators.files import Document
 from sitecore.catalogue.documents import MISSING, Path, at
+from sitecore.catalogue.references import model_of
 
 MOST_PROBLEMS = 100
 _SECONDS = 2.0
@@ -52,7 +53,7 @@ def check(document: Document) -> Findings:
     touched: set[str] = set()
     while True:
         try:
-            return Findings(errors, Model.from_document(remains))
+            return Findings(errors, model_of(remains))
         except ModelError as error:
             path = path_of(error, remains)
             is_new = not any(path[: len(known.path)] == known.path for known in errors)

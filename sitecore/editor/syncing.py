@@ -7,12 +7,12 @@ from simulators import ModelError, files
 from simulators.files import Document
 from sitecore.catalogue.documents import for_browser
 from sitecore.catalogue.previews import rationed
+from sitecore.catalogue.rewriting import rewrite
 from sitecore.editor import renaming
 from sitecore.editor.checking import MOST_PROBLEMS, Problem, check
 from sitecore.editor.doubts import doubts
 from sitecore.editor.fault_lines import line_of
 from sitecore.editor.requests import Answer, Question, SentDocument, answers
-from sitecore.editor.rewriting import rewrite
 
 
 class Draft(Question):

@@ -13,6 +13,7 @@ from simulators.net import Net
 from sitecore.catalogue.documents import table_at
 from sitecore.catalogue.formulas import try_formula
 from sitecore.catalogue.previews import glimpse, rationed
+from sitecore.catalogue.references import model_of
 from sitecore.editor.checking import check
 from sitecore.editor.requests import Answer, Question, SentDocument, answers
 
@@ -57,7 +58,7 @@ def attempt(question: Attempt) -> Answer:
     model = findings.model
     sound = all(error.path[:1] == ("measures",) for error in findings.errors)
     if model is None or not sound:
-        model = Model.from_document(document)
+        model = model_of(document)
     formula = model.formula(question.text)
     needed = {measure.name for measure in model.measures.needed_for(formula.measures)[0]}
     for error in findings.errors:
@@ -78,9 +79,9 @@ def trial(question: Trial) -> Answer:
         for section, aggregate in (("places", "average"), ("transitions", "throughput"))
         for node in table_at(document, section)
     }
-    Model.from_document(document)  # So that a fault is named in the author's own words.
+    model_of(document)  # So that a fault is named in the author's own words.
     measures = own | {name: text for name, (_, _, text) in overlay.items()}
-    model = Model.from_document({**document, "measures": measures})
+    model = model_of({**document, "measures": measures})
     result = glimpse(model)
     answer: Answer = {"places": {}, "transitions": {}}
     for name, (section, node, _) in overlay.items():
@@ -99,7 +100,7 @@ def trial(question: Trial) -> Answer:
 def delay(question: Delay) -> Answer:
     from sitecore.editor.delays import delay_shape
 
-    model = Model.from_document(question.document)
+    model = model_of(question.document)
     with rationed("Its shape cannot be shown.") as monitor:
         return delay_shape(_net_of(model), question.transition, model.values(), monitor)
 
@@ -108,7 +109,7 @@ def delay(question: Delay) -> Answer:
 def game(move: Move) -> Answer:
     from simulators.simulation.token_game import Position, TokenGame
 
-    model = Model.from_document({**move.document, "objectives": None, "constraints": None})
+    model = model_of({**move.document, "objectives": None, "constraints": None})
     start = Position(**move.start.model_dump()) if move.start else None
     with rationed("Start the game again.") as monitor:
         played = TokenGame(_net_of(model), model.values(), move.seed)

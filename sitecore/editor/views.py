@@ -23,8 +23,8 @@ from sitecore.catalogue.documents import Path
 from sitecore.catalogue.forms import BLANK, STARTER
 from sitecore.catalogue.models import CatalogueModel, ModelVersion
 from sitecore.catalogue.publishing import EditConflictError, publish, revise
+from sitecore.catalogue.rewriting import rewrite
 from sitecore.editor.requests import Answer, refusal
-from sitecore.editor.rewriting import rewrite
 from sitecore.editor.syncing import read
 
 _SERVICES = ("sync", "rename", "relabel", "attempt", "trial", "delay", "game", "open")
@@ -119,8 +119,8 @@ def _copy_of(pk: int) -> str:
 def _describe(conflict: EditConflictError, base: ModelVersion, mine: str) -> Answer:
     theirs = conflict.latest
     clashes: list[Path] = []
-    combined = merge(base.document, theirs.document, files.parse_document(mine), clashes)
-    found = changes(base.document, theirs.document)
+    combined = merge(base.written, theirs.written, files.parse_document(mine), clashes)
+    found = changes(base.written, theirs.written)
     return {
         "message": str(conflict),
         "number": theirs.number,

@@ -137,7 +137,9 @@ def test_an_arc_is_bent_and_the_net_is_zoomed_panned_and_arranged(page):
     drag(page, ((left + right) / 2, top), ((left + right) / 2, top + 50))
     page.mouse.move(left, top)
     page.mouse.wheel(0, 100)
-    expect(page.locator(".stage > svg > g")).not_to_have_attribute("transform", re.compile(r"1\.25\)"))
+    expect(page.locator(".stage > svg > g")).not_to_have_attribute(
+        "transform", re.compile(r"1\.25\)")
+    )
     page.keyboard.down("Space")
     drag(page, (left, top), (left + 30, top + 60))
     page.keyboard.up("Space")

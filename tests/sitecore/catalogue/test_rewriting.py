@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import simulators
 from simulators.files import parse_document
 from sitecore.catalogue.documents import for_browser
-from sitecore.editor.rewriting import rewrite
+from sitecore.catalogue.rewriting import rewrite
 
 TEXT = """\
 # A shop.

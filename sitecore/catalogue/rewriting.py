@@ -13,7 +13,7 @@ from typing import Any
 from simulators import ModelError, files
 from simulators.files import Document
 from sitecore.catalogue.documents import MISSING, Path, at, same
-from sitecore.editor.statements import Statement, statements
+from sitecore.catalogue.statements import Statement, statements
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 # The order in which people write a model. A kind's own sections stand in the middle.
