@@ -22,14 +22,17 @@ _BEST_KEPT = 30
 _FEWEST_POINTS = 8
 _SAMPLES = 1024
 _GRID = 41
+# An estimate is a mere guess if its error is above this share of the spread of the values seen.
+_GUESS = 0.5
 
 
 @dataclass(frozen=True)
 class Contour:
     x: list[float]
     y: list[float]
-    heights: list[list[float]]
-    """By y, then x. From 0 at the best value seen to 1 at the worst, spread out near the best."""
+    heights: list[list[float | None]]
+    """By y, then x. From 0 at the best value seen to 1 at the worst, spread out near the best.
+    None where too little was tried to tell."""
     values: list[list[float]]
     levels: list[tuple[float, float]]
     """Some heights with the values that they stand for."""
@@ -65,6 +68,7 @@ class Landscape:
     """The share of the variation that it predicts at points which it was not given (R²)."""
     _process: Any
     _warp: _Warp
+    _spread: float
 
     @classmethod
     def fitted(
@@ -83,15 +87,14 @@ class Landscape:
         shares = np.column_stack([_shares(*each) for each in zip(variables, columns, strict=True)])
         kept = _spread_out(shares, sign * np.array(values))
         warp = _Warp.of(np.array(values), sign)
-        process = _gaussian_process(shares[kept], warp.height(np.array(values)[kept]))
-        return cls(variables, len(kept), _left_out_fit(process), process, warp)
+        heights = warp.height(np.array(values)[kept])
+        process = _gaussian_process(shares[kept], heights)
+        spread = float(heights.std()) or 1.0
+        return cls(variables, len(kept), _left_out_fit(process), process, warp, spread)
 
     def importance(self) -> list[float]:
         """Each variable's total Sobol index over the study's ranges, scaled to add up to 1."""
-        rng = np.random.default_rng(0)
-        base, other = (
-            np.column_stack([_drawn(each, rng) for each in self.variables]) for _ in range(2)
-        )
+        base, other = self._sample(seed=0), self._sample(seed=1)
         at_base = self._warp.value(self._heights(base))
         effects = []
         for column in range(len(self.variables)):
@@ -99,6 +102,10 @@ class Landscape:
             mixed[:, column] = other[:, column]
             effects.append(float(np.mean((at_base - self._warp.value(self._heights(mixed))) ** 2)))
         return [effect / (sum(effects) or 1) for effect in effects]
+
+    def coverage(self) -> float:
+        """The share of the study's ranges for which the estimate is more than a guess."""
+        return float(self._is_known(self._sample(seed=0)).mean())
 
     def contour(self, first: int, second: int, through: Sequence[float]) -> Contour:
         """Over two variables, with the others at the positions in `through`."""
@@ -111,14 +118,27 @@ class Landscape:
         shares[:, first] = np.tile(_shares(self.variables[first], x), len(y))
         shares[:, second] = np.repeat(_shares(self.variables[second], y), len(x))
         heights = self._heights(shares).reshape(len(y), len(x))
-        levels = np.linspace(heights.min(), heights.max(), 5)
+        known = self._is_known(shares).reshape(heights.shape)
+        shown = heights[known] if known.any() else heights
+        levels = np.linspace(shown.min(), shown.max(), 5)
         return Contour(
             x=x.tolist(),
             y=y.tolist(),
-            heights=heights.tolist(),
+            heights=np.ma.masked_array(heights, ~known).tolist(),
             values=self._warp.value(heights).tolist(),
             levels=list(zip(levels.tolist(), self._warp.value(levels).tolist(), strict=True)),
         )
+
+    def _sample(self, seed: int) -> Floats:
+        rng = np.random.default_rng(seed)
+        return np.column_stack([_drawn(each, rng) for each in self.variables])
+
+    def _is_known(self, shares: Floats) -> NDArray[np.bool_]:
+        _, errors = self._process.predict(shares, return_std=True)
+        # Both are in the units of the fit, in which the values seen have a variance of 1.
+        unsure = (errors / self._spread) ** 2 - self._process.kernel_.k2.noise_level
+        known: NDArray[np.bool_] = unsure < _GUESS**2
+        return known
 
     def _heights(self, shares: Floats) -> Floats:
         heights: Floats = np.clip(self._process.predict(shares), 0, 1)

@@ -43,7 +43,9 @@ class Goal(Quantity):
         formula = objective.formula.text.strip()
         label = wish = objective.label or objective.name
         measure = model.measures.get(formula)
+        parameter = model.parameters.get(formula)
         if label == objective.name or (measure and label == measure.label):
+            label = parameter.label if parameter else label
             wish = f"{'Highest' if maximize else 'Lowest'} {in_a_sentence(label)}"
         elif named := re.fullmatch(rf"(?:{_SUPERLATIVES[objective.sense]}) +(.+)", label, re.I):
             label = named[1][0].upper() + named[1][1:]
@@ -52,7 +54,7 @@ class Goal(Quantity):
         return cls(
             name=objective.name,
             label=label,
-            unit=objective.unit or (measure.unit if measure else ""),
+            unit=objective.unit or getattr(measure or parameter, "unit", ""),
             wish=wish,
             maximize=maximize,
             formula=formula,
@@ -90,9 +92,16 @@ class Varied(Quantity):
             varied.step = variable.step
         return varied
 
+    def is_today(self, value: Any) -> bool:
+        return bool(_listed(value) == _listed(self.today))
+
     def position(self, value: Any) -> float:
         """Where a value lies on an axis. Choices may be vectors, so they go by their place."""
-        return float(value if self.choices is None else _listed(self.choices).index(_listed(value)))
+        if self.choices is None:
+            return float(value)
+        choices, value = _listed(self.choices), _listed(value)
+        # Today's value is evaluated too, and need not be among the choices.
+        return choices.index(value) if value in choices else -1
 
 
 def _listed(value: Any) -> Any:

@@ -1,7 +1,7 @@
 """Numbers, settings and times as a planner reads them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from optimizer.exports.legend import Quantity, Varied
@@ -84,10 +84,14 @@ def duration_text(seconds: float) -> str:
     return " ".join(f"{count:,} {unit}" for count, unit in parts if count)
 
 
-def time_left_text(seconds: float) -> str:
+def rough_duration_text(seconds: float) -> str:
     """Rounded up coarsely, since it is a guess and should not flicker."""
     grain = 5 if seconds <= 60 else 15 if seconds <= 180 else 60 if seconds <= 3600 else 600
-    return f"about {duration_text(max(math.ceil(seconds / grain), 1) * grain)} left"
+    return duration_text(max(math.ceil(seconds / grain), 1) * grain)
+
+
+def time_left_text(seconds: float) -> str:
+    return f"about {rough_duration_text(seconds)} left"
 
 
 def budget_text(stop: Mapping[str, Any]) -> str:
@@ -97,4 +101,21 @@ def budget_text(stop: Mapping[str, Any]) -> str:
         limits.append(duration_text(stop["seconds"]))
     if "cpu_seconds" in stop:
         limits.append(f"{duration_text(stop['cpu_seconds'])} of processor time")
+    if "target" in stop:
+        limits.append(f"until {value_text(stop['target'])} is reached")
+    if "stall" in stop:
+        limits.append(f"{counted(stop['stall']['generations'], 'generation')} without progress")
     return " or ".join(limits)
+
+
+def listing(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def table_text(table: Mapping[str, Any]) -> str:
+    """Some keys of a document, as in "population 20, local (name tabu)"."""
+    return ", ".join(
+        f"{key.replace('_', ' ')} {f'({table_text(v)})' if isinstance(v, Mapping) else v}"
+        for key, v in table.items()
+        if v is not None
+    )

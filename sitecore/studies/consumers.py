@@ -48,7 +48,10 @@ class StudyConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
     async def _catch_up(self, latest: int) -> None:
         if self.revision is not None and latest > self.revision:
             make = database_sync_to_async(shared_update)
-            await self._show(await make(self.study_id, self.revision, latest))
+            try:
+                await self._show(await make(self.study_id, self.revision, latest))
+            except Study.DoesNotExist:
+                await self.close(ACCESS_ENDED)
 
     async def _show(self, update: Update) -> None:
         self.revision = update.revision

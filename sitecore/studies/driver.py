@@ -24,7 +24,7 @@ class Driver:
         self._lease = lease
         self._study = Study.objects.get(pk=lease.study_id)
         self._queues = Queues()
-        self._recorder = Recorder(lease, self._study.plan.objective)
+        self._recorder = Recorder(lease, self._study)
         self._turn: Turn | None = None
         self._outcomes_seen = 0
 

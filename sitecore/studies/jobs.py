@@ -43,8 +43,8 @@ def drive(study_id: int) -> None:
 def assist(study_id: int, lease_number: int) -> None:
     """Evaluate tasks for the driver that holds this lease."""
     assistant = Assistant(Queues(), Lease(study_id, lease_number))
-    if assistant.is_wanted():
-        assistant.work(Study.objects.get(pk=study_id).plan)
+    if assistant.is_wanted() and (study := Study.objects.filter(pk=study_id).first()):
+        assistant.work(study.plan)
 
 
 def _reason(error: Exception) -> str:

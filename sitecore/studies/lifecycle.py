@@ -1,34 +1,16 @@
-"""Starting, pausing, resuming and stopping a study. Asking twice, or too late, does nothing."""
+"""What can be done to a study once it is launched. Asking twice, or too late, does nothing."""
 
-import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
 
-import optimizer
-from optimizer.exports.legend import Legend
-from sitecore.accounts.models import User
-from sitecore.catalogue.models import ModelVersion
+from simulators import ModelError
 from sitecore.studies.broadcast import announce
 from sitecore.studies.models import ENDED, Status, Study
 from sitecore.studies.queues import Kind, request_driver
-
-
-def launch(version: ModelVersion, document: Mapping[str, Any], owner: User) -> Study:
-    """Raises ModelError if the document does not fit the model."""
-    plan = optimizer.Study.from_document(document, version.model)
-    study = Study.objects.create(
-        version=version,
-        owner=owner,
-        name=document.get("name") or Legend.of(plan).wish,
-        document_json=json.dumps(document),
-        legend_json=Legend.of(plan).model_dump_json(),
-    )
-    request_driver(study.pk, Kind.NEWCOMER)
-    return study
 
 
 def pause(study_id: int) -> None:
@@ -54,6 +36,32 @@ def stop(study_id: int) -> None:
             study.status = Status.STOPPING
     if study and study.heartbeat_at is None:
         request_driver(study_id, Kind.NEWCOMER)
+
+
+def describe(study_id: int, name: str, notes: str) -> None:
+    """An empty name gives back the one that its objective suggests."""
+    with changing(study_id) as study:
+        if study:
+            study.name, study.notes = name.strip() or study.legend.wish, notes.strip()
+
+
+def choose(study_id: int, number: int) -> None:
+    """Make a point of the front the study's answer. Raises ModelError if it is not on the front."""
+    with changing(study_id) as study:
+        if study:
+            if all(point["number"] != number for point in study.answer.front):
+                raise ModelError(f"evaluation {number} is not on this study's front.", "number")
+            study.chosen = number
+
+
+def delete(study_id: int) -> None:
+    """Its driver, if it has one, finds its lease gone and gives up."""
+    with transaction.atomic():
+        study = Study.objects.select_for_update().filter(pk=study_id).first()
+        if study:
+            study.delete()
+    if study:
+        announce(study_id, study.revision + 1)
 
 
 @contextmanager

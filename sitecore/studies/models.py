@@ -9,11 +9,9 @@ from django.db import models
 from django.urls import reverse
 
 import optimizer
+from optimizer.exports.answer import Answer, Record
 from optimizer.exports.legend import Legend
 from sitecore.catalogue.models import ModelVersion
-
-Record = dict[str, Any]
-"""The JSON form of one of the optimizer's records."""
 
 
 class Status(models.TextChoices):
@@ -37,6 +35,11 @@ class Study(models.Model):
         settings.AUTH_USER_MODEL, on_delete=models.PROTECT, related_name="studies"
     )
     name = models.TextField()
+    notes = models.TextField(blank=True)
+    continues = models.ForeignKey("self", null=True, on_delete=models.SET_NULL, related_name="+")
+    kinship = models.CharField(
+        max_length=64, blank=True, db_index=True, help_text="Studies alike in this share outcomes."
+    )
     document_json = models.TextField(help_text="What a study file would hold.")
     legend_json = models.TextField()
     created_at = models.DateTimeField(auto_now_add=True)
@@ -45,6 +48,8 @@ class Study(models.Model):
     progress = models.JSONField(default=dict)
     leader_json = models.TextField(default="null", help_text="The best evaluation so far.")
     result_json = models.TextField(default="null")
+    chosen = models.PositiveIntegerField(null=True, help_text="The point picked from the front.")
+    reused_seconds = models.FloatField(default=0, help_text="Of work done by other studies.")
     failure = models.TextField(blank=True)
     ended_at = models.DateTimeField(null=True)
 
@@ -91,11 +96,13 @@ class Study(models.Model):
         return result
 
     @property
+    def answer(self) -> Answer:
+        return Answer(self.legend, self.result, json.loads(self.leader_json), self.chosen)
+
+    @property
     def best(self) -> Record | None:
         """The answer, or until there is one the best evaluation so far."""
-        result = self.result
-        best: Record | None = result["best"] if result else json.loads(self.leader_json)
-        return best
+        return self.answer.best
 
     @property
     def has_ended(self) -> bool:
@@ -135,6 +142,7 @@ class Evaluation(Entry):
     score = models.FloatField(
         null=True, help_text="Lower is better. Only for feasible points of the search."
     )
+    cells = models.JSONField(default=dict, help_text="What the table sorts by, under its columns.")
 
     class Meta(Entry.Meta):
         indexes = [
@@ -149,6 +157,10 @@ class Evaluation(Entry):
 class Note(Entry):
     """A line of the study's event log."""
 
+    study = models.ForeignKey(
+        Study, on_delete=models.CASCADE, related_name="events", db_index=False
+    )
+
     def __str__(self) -> str:
         return f"Note {self.number}"
 
@@ -161,8 +173,10 @@ class TaskOutcome(models.Model):
     )
     key = models.CharField(max_length=64)
     outcome_json = models.TextField()
+    shareable = models.BooleanField(default=False)
 
     class Meta:
+        indexes = [models.Index(fields=["key"], name="outcome_by_key")]
         constraints = [
             models.UniqueConstraint(fields=["study", "key"], name="one_outcome_per_task")
         ]

@@ -1,4 +1,4 @@
-"""A study in words and tables: what the templates show."""
+"""What a study's page says beyond its answer: what it is doing, and what it has spent."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,13 +6,13 @@ from functools import cached_property
 from redis import RedisError
 
 from optimizer.exports import wording
-from optimizer.exports.legend import Quantity
-from optimizer.stopping import STOP_REASONS
-from sitecore.studies.models import Record, Status, Study
+from optimizer.exports.answer import Answer, Figure, Ranking, effort_of, ranking, set_up
+from sitecore.studies.evaluations import ranked
+from sitecore.studies.models import Status, Study
 from sitecore.studies.queues import Queues
 
+MEASURES_IN_THE_ANSWER = 6
 _LEADERS = 8
-_MEASURES_IN_THE_ANSWER = 6
 _DIVERGED = (
     "When this study was resumed its search took another path, as it can after an upgrade or on "
     "another processor. It went on from its stored results, but its seed may not repeat it."
@@ -20,57 +20,37 @@ _DIVERGED = (
 
 
 @dataclass(frozen=True)
-class Figure:
-    label: str
-    text: str
-    unit: str = ""
-    remark: str = ""
-
-
-@dataclass(frozen=True)
-class Answer:
-    settings: list[Figure]
-    objective: Figure
-    measures: list[Figure]
-    has_interval: bool
-
-
-@dataclass(frozen=True)
 class Presentation:
     study: Study
 
     @cached_property
-    def answer(self) -> Answer | None:
-        best, legend = self.study.best, self.study.legend
-        if best is None:
-            return None
-        settings = []
-        for variable in legend.variables:
-            text = wording.setting_text(variable, best["parameters"][variable.name])
-            today = wording.with_unit(wording.value_text(variable.today), variable.unit)
-            settings.append(Figure(variable.label, text, variable.unit, f"today {today}"))
-        return Answer(
-            settings=settings,
-            objective=_estimated(legend.objective, best["objective"]),
-            measures=[
-                _estimated(measure, best["measures"].get(measure.name))
-                for measure in legend.measures[:_MEASURES_IN_THE_ANSWER]
-            ],
-            has_interval=bool(best["objective"]["half_width"]),
-        )
+    def answer(self) -> Answer:
+        return self.study.answer
 
     @property
-    def confidence(self) -> str:
-        return f"{wording.value_text(100 * self.study.legend.confidence)}%"
+    def title(self) -> str:
+        if self.answer.best is None:
+            return "Nothing meets the constraints"
+        if self.study.legend.is_trade_off:
+            return "The trade-off"
+        if self.study.status == Status.FINISHED:
+            return "The best setting found"
+        return f"The best setting {'before it ended' if self.study.has_ended else 'so far'}"
 
-    @cached_property
-    def result(self) -> Record:
-        return self.study.result or {}
+    @property
+    def measures(self) -> list[Figure]:
+        return self.answer.measures[:MEASURES_IN_THE_ANSWER]
 
     @property
     def warnings(self) -> list[str]:
-        diverged = [_DIVERGED] if self.study.rewritten_at_revision else []
-        return [*self.result.get("warnings", []), *diverged]
+        told = self.answer.result and self.answer.result["diverged"]
+        diverged = [_DIVERGED] if self.study.rewritten_at_revision and not told else []
+        return [*self.answer.warnings, *diverged]
+
+    @property
+    def could_look_further(self) -> bool:
+        """Whether the best point lies at an end of a range that the model would let go further."""
+        return any(edge["narrowed"] for edge in (self.answer.result or {}).get("edges", ()))
 
     @property
     def percent(self) -> int:
@@ -80,61 +60,46 @@ class Presentation:
 
     @property
     def activity(self) -> str:
-        """What the study is doing, or why it ended."""
+        """What the study is doing, or what it did and why it ended."""
         progress = self.study.progress
         match self.study.status:
             case Status.QUEUED:
                 return _waiting_for()
             case Status.RUNNING if progress.get("phase") == "confirming":
-                return "Checking the best setting on fresh random numbers."
+                return "Checking the best settings on fresh random numbers."
             case Status.RUNNING if progress.get("evaluations") and progress.get("seconds_left"):
                 return f"Searching, {wording.time_left_text(progress['seconds_left'])}."
             case Status.RUNNING:
-                return "Trying the first settings."
+                return "Searching." if progress.get("evaluations") else "Trying the first settings."
             case Status.PAUSED:
                 return "It will go on from here when it is resumed."
             case Status.STOPPING:
                 return "Summing up what it has found."
             case Status.FAILED:
                 return "Its results so far are kept."
-        return f"The search ended because {STOP_REASONS[self.result['stopped_by']]}."
+        return self.answer.method
 
     @property
     def effort(self) -> list[Figure]:
-        progress = self.study.progress
-        return [
-            Figure("Evaluations", f"{progress.get('evaluations', 0):,}"),
-            Figure("Simulation runs", f"{progress.get('replications', 0):,}"),
-            Figure("Time", wording.duration_text(progress.get("seconds", 0))),
-        ]
+        return effort_of(self.study.progress)
+
+    @property
+    def reused(self) -> str:
+        seconds = self.study.reused_seconds
+        return wording.duration_text(seconds) if seconds >= 1 else ""
 
     @cached_property
-    def leaders(self) -> list[list[str]]:
-        """A row for each of the best points: its settings, then its objective."""
-        ranked = self.study.evaluations.filter(score__isnull=False).order_by("score", "number")
-        variables = self.study.legend.variables
-        return [
-            [wording.setting_text(each, record["parameters"][each.name]) for each in variables]
-            + [wording.estimate_text(record["objective"])]
-            for record in (evaluation.record for evaluation in ranked[:_LEADERS])
-        ]
+    def rankings(self) -> list[Ranking]:
+        legend = self.study.legend
+        if self.answer.result or legend.is_trade_off:
+            return self.answer.rankings
+        records = [evaluation.record for evaluation in ranked(self.study)[:_LEADERS]]
+        return [ranking(legend, "Best settings tried", "", records)] if records else []
 
     @property
     def set_up(self) -> list[Figure]:
-        legend = self.study.legend
-        direction = "Maximise" if legend.objective.maximize else "Minimise"
-        return [
-            Figure("Objective", f"{direction} {legend.objective.name}"),
-            *(Figure(each.label, wording.range_text(each)) for each in legend.variables),
-            Figure("Budget", wording.budget_text(legend.stop)),
-            Figure("Strategy", legend.strategy),
-            Figure("Seed", str(legend.seed)),
-            Figure("Model version", str(self.study.version.number)),
-        ]
-
-
-def _estimated(quantity: Quantity, estimate: Record | None) -> Figure:
-    return Figure(quantity.label, wording.estimate_text(estimate), quantity.unit)
+        version = Figure("Model version", str(self.study.version.number))
+        return [*set_up(self.study.legend, self.study.document), version]
 
 
 def _waiting_for() -> str:

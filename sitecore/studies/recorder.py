@@ -11,9 +11,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from django.db.models import QuerySet
+
 from optimizer import records
-from optimizer.goals import Objective
+from optimizer.exports.answer import Record, is_tried
 from optimizer.work import Outcome
+from sitecore.studies.evaluations import cells_of, ranked
 from sitecore.studies.lease import Lease
 from sitecore.studies.models import Entry, Evaluation, Generation, Note, Study, TaskOutcome
 
@@ -24,9 +27,9 @@ _KEYS_A_QUERY = 500
 
 
 class Recorder(records.Observer):
-    def __init__(self, lease: Lease, objective: Objective) -> None:
+    def __init__(self, lease: Lease, study: Study) -> None:
         self._lease = lease
-        self._objective = objective
+        self._objective, self._legend = study.plan.objective, study.legend
         self._outcomes: dict[str, Outcome] = {}
         self._entries: dict[type[Entry], dict[int, Entry]] = {
             table: {} for table in (Evaluation, Generation, Note)
@@ -34,7 +37,11 @@ class Recorder(records.Observer):
         self._progress: records.Progress | None = None
         self._saved_at = -math.inf
         self._replaying = True
-        self._log_was_empty = not TaskOutcome.objects.filter(study=lease.study_id).exists()
+        self._own = TaskOutcome.objects.filter(study=study)
+        self._log_was_empty = not self._own.exists()
+        self._shared = TaskOutcome.objects.filter(study__kinship=study.kinship, shareable=True)
+        self._has_kin = Study.objects.filter(kinship=study.kinship).exclude(pk=study.pk).exists()
+        self._reused_seconds = 0.0
         self._added: set[str] = set()
 
     @property
@@ -48,14 +55,15 @@ class Recorder(records.Observer):
 
     def find(self, keys: Sequence[str]) -> Mapping[str, Outcome]:
         found = {key: self._outcomes[key] for key in keys if key in self._outcomes}
-        if self._log_was_empty:
-            keys = [key for key in keys if key in self._added]
-        for start in range(0, len(keys), _KEYS_A_QUERY):
-            rows = TaskOutcome.objects.filter(
-                study=self._lease.study_id, key__in=keys[start : start + _KEYS_A_QUERY]
-            )
-            for key, text in rows.values_list("key", "outcome_json"):
-                found[key] = Outcome.from_json(json.loads(text))
+        stored = [key for key in keys if key in self._added] if self._log_was_empty else keys
+        found |= _look_up(self._own, [key for key in stored if key not in found])
+        if self._has_kin:
+            reused = _look_up(self._shared, [key for key in keys if key not in found])
+            # Copied into this study's log, so that deleting the other takes nothing from it.
+            for key, outcome in reused.items():
+                self.add(key, outcome)
+                self._reused_seconds += outcome.cpu_seconds
+            found |= reused
         return found
 
     def add(self, key: str, outcome: Outcome) -> None:
@@ -63,9 +71,10 @@ class Recorder(records.Observer):
         self._added.add(key)
 
     def evaluated(self, evaluation: records.Evaluation) -> None:
-        estimate = evaluation.objective if evaluation.feasible and not evaluation.stream else None
+        record = evaluation.to_json()
+        estimate = evaluation.objective if evaluation.feasible and is_tried(record) else None
         score = self._objective.score(estimate.value) if estimate else None
-        self._gather(Evaluation, evaluation.to_json(), score=score)
+        self._gather(Evaluation, record, score=score, cells=cells_of(self._legend, record))
 
     def generation_finished(self, generation: records.Generation) -> None:
         self._gather(Generation, generation.to_json())
@@ -92,6 +101,7 @@ class Recorder(records.Observer):
             self._write(study)
             yield study
         self._outcomes.clear()
+        self._reused_seconds = 0.0
         for entries in self._entries.values():
             entries.clear()
         self._replaying = False
@@ -137,7 +147,12 @@ class Recorder(records.Observer):
     def _write(self, study: Study) -> None:
         TaskOutcome.objects.bulk_create(
             (
-                TaskOutcome(study=study, key=key, outcome_json=json.dumps(outcome.to_json()))
+                TaskOutcome(
+                    study=study,
+                    key=key,
+                    outcome_json=json.dumps(outcome.to_json()),
+                    shareable=outcome.shareable,
+                )
                 for key, outcome in self._outcomes.items()
             ),
             ignore_conflicts=True,
@@ -145,7 +160,7 @@ class Recorder(records.Observer):
         for table, entries in self._entries.items():
             for entry in entries.values():
                 entry.revision = study.revision
-            own_columns = ["score"] if table is Evaluation else []
+            own_columns = ["score", "cells"] if table is Evaluation else []
             table._default_manager.bulk_create(
                 entries.values(),
                 update_conflicts=True,
@@ -156,5 +171,24 @@ class Recorder(records.Observer):
             study.lost_drivers = 0
         if self._progress:
             study.progress = self._progress.to_json()
-        leader = study.evaluations.filter(score__isnull=False).order_by("score", "number").first()
-        study.leader_json = leader.record_json if leader else "null"
+        study.reused_seconds += self._reused_seconds
+        study.leader_json = json.dumps(_leader(study))
+
+
+def _look_up(outcomes: QuerySet[TaskOutcome], keys: Sequence[str]) -> dict[str, Outcome]:
+    texts: dict[str, str] = {}
+    for start in range(0, len(keys), _KEYS_A_QUERY):
+        rows = outcomes.filter(key__in=keys[start : start + _KEYS_A_QUERY])
+        texts.update(rows.values_list("key", "outcome_json"))
+    return {key: Outcome.from_json(json.loads(text)) for key, text in texts.items()}
+
+
+def _leader(study: Study) -> Record | None:
+    """The last generation's best, unless a point since then has done better on as many runs."""
+    top, last = ranked(study).first(), study.generations.last()
+    named: Record | None = last.record["best"] if last else None
+    if top is None or last is None or named is None:
+        return top.record if top else named
+    record = top.record
+    is_newer = record["generation"] > last.number
+    return record if is_newer and record["replications"] >= named["replications"] else named

@@ -11,9 +11,12 @@ from typing import Any
 from django.template.loader import render_to_string
 
 from optimizer.exports import wording
-from optimizer.exports.legend import Legend, Varied
-from sitecore.studies.models import Record, Status, Study
-from sitecore.studies.presentation import Presentation
+from optimizer.exports.answer import Record, is_tried, measures_of, objectives_of, settings_of
+from optimizer.exports.legend import Legend
+from sitecore.studies.evaluations import BEST_POINTS, Thinning
+from sitecore.studies.launching import can_go_on
+from sitecore.studies.models import Status, Study
+from sitecore.studies.presentation import MEASURES_IN_THE_ANSWER, Presentation
 
 _PANELS = ("answer", "progress", "leaders")
 
@@ -27,14 +30,10 @@ class Update:
 def axes(legend: Legend) -> dict[str, Any]:
     """What the charts need to know before the first point."""
     return {
-        "objective": legend.objective.model_dump(),
+        "objectives": [goal.model_dump() for goal in legend.objectives],
         "variables": [
-            {
-                "label": variable.label,
-                "unit": variable.unit,
-                "log": variable.log,
-                "choices": variable.choices and [wording.value_text(c) for c in variable.choices],
-            }
+            variable.model_dump(include={"label", "unit", "log", "min", "max"})
+            | {"choices": variable.choices and [wording.value_text(c) for c in variable.choices]}
             for variable in legend.variables
         ],
     }
@@ -45,6 +44,8 @@ def offered_controls(study: Study) -> list[str]:
         return ["pause", "stop"]
     if study.status == Status.PAUSED:
         return ["resume", "stop"]
+    if can_go_on(study):
+        return ["continue"]
     return ["resume"] if study.status == Status.FAILED and study.result is None else []
 
 
@@ -53,19 +54,24 @@ def update_since(study_id: int, revision: int | None) -> Update:
     # Read before its rows: one written in between then comes twice, but none is missed.
     study = Study.objects.get(pk=study_id)
     since = -1 if revision is None or revision < study.rewritten_at_revision else revision
-    evaluations = (row.record for row in study.evaluations.filter(revision__gt=since).order_by())
-    generations = (row.record for row in study.generations.filter(revision__gt=since).order_by())
-    context = {"study": study, "shown": Presentation(study)}
-    best = study.best
+    shown, legend, thinning = Presentation(study), study.legend, Thinning.of(study)
+    context = {"study": study, "shown": shown}
+    best = shown.answer.best
     message = {
         "type": "update",
         "snapshot": since < 0,
         "status": study.status,
         "controls": offered_controls(study),
         "panels": {name: render_to_string(f"studies/_{name}.html", context) for name in _PANELS},
-        "generations": [_generation(record) for record in generations],
-        "points": [_point(record, study.legend) for record in evaluations if not record["stream"]],
-        "best": best and _point(best, study.legend),
+        "thinning": {
+            "points": thinning.points,
+            "generations": thinning.generations,
+            "best": BEST_POINTS,
+        },
+        "generations": [_generation(record) for record in thinning.generations_of(study, since)],
+        "points": [_point(r, legend) for r in thinning.evaluations_of(study, since) if is_tried(r)],
+        "best": best and _point(best, legend),
+        "front": [_point(r, legend) | {"facts": _facts(r, legend)} for r in shown.answer.front],
     }
     return Update(study.revision, json.dumps(message, separators=(",", ":"), allow_nan=False))
 
@@ -82,16 +88,25 @@ def _generation(record: Record) -> dict[str, Any]:
 
 
 def _point(record: Record, legend: Legend) -> dict[str, Any]:
+    objectives = objectives_of(legend, record)
+    values = [objective and objective["value"] for objective in objectives]
     return {
         "number": record["number"],
         "generation": record["generation"],
-        "position": [_position(each, record["parameters"][each.name]) for each in legend.variables],
-        "value": record["objective"] and record["objective"]["value"],
-        "text": wording.estimate_text(record["objective"]),
+        "position": [each.position(record["parameters"][each.name]) for each in legend.variables],
+        "value": values[0],
+        "values": values,
+        "texts": [wording.estimate_text(objective) for objective in objectives],
         "feasible": record["feasible"],
     }
 
 
-def _position(variable: Varied, value: Any) -> Any:
-    """Choices may be vectors, so they are drawn by their place in the list."""
-    return value if variable.choices is None else variable.choices.index(value)
+def _facts(record: Record, legend: Legend) -> list[tuple[str, str, str]]:
+    """Label, text and kind of all that is shown of the selected point of a front."""
+    goals = zip(legend.objectives, record["objectives"], strict=True)
+    measures = measures_of(legend, record)[:MEASURES_IN_THE_ANSWER]
+    return [
+        *((each.label, each.with_unit, "setting") for each in settings_of(legend, record)),
+        *((g.label, wording.with_unit(wording.estimate_text(e), g.unit), "goal") for g, e in goals),
+        *((each.label, each.with_unit, "measure") for each in measures),
+    ]

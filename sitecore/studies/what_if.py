@@ -5,20 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
-from django.views.decorators.http import require_http_methods
-
 from optimizer.exports import wording
 from optimizer.exports.legend import Goal, Quantity, measures_beside
-from optimizer.variables import frozen
 from simulators import Estimate, Evaluator, Formula, Model, ModelError, Result
-from sitecore.accounts.permissions import require
-from sitecore.catalogue.models import CatalogueModel
 from sitecore.catalogue.previews import rationed
-from sitecore.forms import posted
-from sitecore.studies.forms.setting import SettingForm
-from sitecore.studies.models import Study
 from sitecore.studies.pairing import Pair, simulate_pair
 
 _SECONDS = 6.0
@@ -91,35 +81,6 @@ def what_if(model: Model, changes: Mapping[str, Any], seed: int = 1) -> WhatIf:
         replications=changed.replications,
         confidence=wording.percent_text(changed.confidence) if evaluator.statistical else None,
     )
-
-
-@require_http_methods(["GET", "HEAD", "POST"])
-def page(request: HttpRequest, pk: int) -> HttpResponse:
-    require(request)
-    entry = get_object_or_404(CatalogueModel, pk=pk)
-    version = entry.current
-    # A form is read by the version it was drawn from, even if an expert has saved a newer one.
-    if (number := request.POST.get("version", "")).isdecimal():
-        version = get_object_or_404(entry.versions, number=int(number))
-    form = SettingForm(version.model, posted(request), _start(request, entry))
-    found = None
-    if form.is_valid():
-        try:
-            found = what_if(version.model, form.changes)
-        except ModelError as error:
-            form.add_error(None, str(error))
-    context = {"entry": entry, "version": version, "form": form, "found": found}
-    return render(request, "studies/what_if.html", context)
-
-
-def _start(request: HttpRequest, entry: CatalogueModel) -> dict[str, Any]:
-    """A study's page links here with its answer."""
-    number = request.GET.get("study", "0")
-    if not number.isdecimal():
-        raise Http404
-    study = Study.objects.filter(pk=int(number), version__entry=entry).first()
-    best = study and study.best
-    return {name: frozen(value) for name, value in best["parameters"].items()} if best else {}
 
 
 def _check_allowed(model: Model, name: str, value: Any) -> None:

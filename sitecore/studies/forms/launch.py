@@ -1,136 +1,153 @@
-"""The launch form. All it does is write a study document, as a study file would hold it."""
+"""The launch form. All it does is write a study document, as a study file would hold it.
 
+The one-page form and the guided path are the same fields, of which the page shows fewer or all.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from django import forms
 from django.http import QueryDict
+from django.urls import reverse
 
 import optimizer
-from optimizer.stopping import default_evaluations
-from optimizer.strategies import DEFAULT_STRATEGY, STRATEGIES
-from optimizer.variables import build_space
-from simulators import Model, ModelError
-from sitecore.studies.forms.numbers import NumberField
+from simulators import ModelError
+from sitecore.catalogue.models import ModelVersion
+from sitecore.studies.forms.about import AboutForm
+from sitecore.studies.forms.analysis import AnalysisForm
+from sitecore.studies.forms.budget import StopForm
+from sitecore.studies.forms.goals import ConstraintForm, GoalForm
+from sitecore.studies.forms.part import Part
 from sitecore.studies.forms.ranges import RangeForm
-from sitecore.studies.forms.strategies import StrategyForm
+from sitecore.studies.forms.start import StartForm
+from sitecore.studies.forms.strategies import StrategyChoice
+from sitecore.studies.launching import plan_for
+from sitecore.studies.models import Study
 
-LARGEST_BUDGETS = {"evaluations": 1_000_000, "minutes": 7 * 24 * 60}
+_SEE_BELOW = "The study has not started. See what is marked below."
+
+
+@dataclass(frozen=True)
+class Step:
+    key: str
+    title: str
+    faults: list[str]
 
 
 class LaunchForm(forms.Form):
-    goal = forms.ChoiceField(label="Objective", widget=forms.RadioSelect)
-    budget = NumberField(label="Budget")
-    budget_unit = forms.ChoiceField(
-        choices=[("evaluations", "evaluations"), ("minutes", "minutes")],
-        widget=forms.Select({"aria-label": "Unit of the budget"}),
-    )
-    strategy = forms.ChoiceField(
-        choices=[(name, strategy.label) for name, strategy in STRATEGIES.items()],
-        initial=DEFAULT_STRATEGY,
-    )
-    seed = forms.IntegerField(
-        initial=1,
-        min_value=0,
-        widget=forms.TextInput({"inputmode": "numeric"}),
-        help_text="The same seed repeats a study exactly. Another gives a second opinion.",
-    )
+    guided = forms.BooleanField(required=False, widget=forms.HiddenInput)
 
-    document: dict[str, Any]
+    plan: optimizer.Study
     """Set once the form is valid."""
 
-    def __init__(self, model: Model, data: QueryDict | None) -> None:
-        super().__init__(data)
-        self._model = model
+    def __init__(
+        self,
+        version: ModelVersion,
+        data: QueryDict | None,
+        like: Study | None = None,
+        start_from: Study | None = None,
+    ) -> None:
+        self._model = model = version.model
+        given = like.document if like else {}
+        super().__init__(data, initial={"guided": _needs_the_guided_path(given)})
+        address = (
+            f"{reverse('catalogue:expression', args=[version.entry_id])}?version={version.number}"
+        )
         tunable = [name for name, parameter in model.parameters.items() if parameter.tunable]
+        variables, optional = given.get("variables") or {}, len(tunable) > 1
         self.ranges = [
-            RangeForm(model, name, data, prefix=f"range{index}", optional=len(tunable) > 1)
+            RangeForm(model, name, data, variables, prefix=f"range{index}", optional=optional)
             for index, name in enumerate(tunable)
         ]
-        # Only the chosen strategy's settings are checked, but all keep what was typed.
-        self.strategies = {name: StrategyForm(each, data) for name, each in STRATEGIES.items()}
-        self.goals = _goals(model)
-        goal = self.fields["goal"]
-        assert isinstance(goal, forms.ChoiceField)
-        goal.choices = self.goals
-        if self.can_launch:
-            goal.initial = self.goals[0][0]
-            self.fields["budget"].initial = default_evaluations(build_space(model, None))
+        self.goals = GoalForm(model, data, given, address)
+        self.constraints = ConstraintForm(model, data, given, address)
+        self.analysis = AnalysisForm(model.analysis, data, given.get("analysis", {}))
+        self.strategy = StrategyChoice(data, given.get("strategy"))
+        self.start = StartForm(version, data, given, start_from)
+        self.stop = StopForm(data, given.get("stop", {}))
+        self.about = AboutForm(data)
+        self.nothing_varies = False
 
     @property
     def can_launch(self) -> bool:
-        return bool(self.ranges and self.goals)
+        return bool(self.ranges and self.goals.offered)
+
+    @property
+    def is_guided(self) -> bool:
+        return bool(self.fields["guided"].to_python(self["guided"].value()))
 
     @property
     def shows_more(self) -> bool:
-        """Whether the tucked-away part holds an error."""
-        settings = self.strategies.get(self["strategy"].value())
-        return bool(
-            self["seed"].errors or self["strategy"].errors or (settings and settings.errors)
-        )
+        """Whether the tucked-away part holds an error, or something that was chosen."""
+        chosen = self.strategy.is_customised or self.start["start_from"].value()
+        return bool(chosen or self.strategy.faults or self.start.errors)
+
+    @property
+    def steps(self) -> list[Step]:
+        unvaried = ["Tick at least one parameter to vary."] if self.nothing_varies else []
+        return [
+            Step("variables", "Variables", unvaried + [f for r in self.ranges for f in r.faults]),
+            Step("constraints", "Constraints", self.constraints.faults),
+            Step("objective", "Objective", self.goals.faults),
+            Step("analysis", "Analysis", self.analysis.faults),
+            Step("strategy", "Strategy", self.strategy.faults + self.start.faults),
+            Step("stop", "Stop", self.stop.faults),
+            Step("overview", "Overview", self.about.faults),
+        ]
+
+    @property
+    def own_errors(self) -> list[str]:
+        """Those that belong to no field."""
+        return [str(error) for error in self.non_field_errors() if error != _SEE_BELOW]
 
     def clean(self) -> None:
-        self._check_budget()
         varied = [row for row in self.ranges if row.is_varied]
-        if not varied:
-            self.add_error(None, "Tick at least one parameter to vary.")
-        if self.errors:
-            return
-        settings = self.strategies[self.cleaned_data["strategy"]]
-        if not all(part.is_valid() for part in (*varied, settings)):
+        self.nothing_varies = not varied
+        if not varied or any(step.faults for step in self.steps):
             raise forms.ValidationError(_SEE_BELOW)
-        key, _, name = self.cleaned_data["goal"].partition(":")
-        budget = self.cleaned_data["budget"]
-        in_minutes = self.cleaned_data["budget_unit"] == "minutes"
-        self.document = {
+        about = self.about.table
+        document = {
             "format": 1,
-            key: name,
-            "seed": self.cleaned_data["seed"],
-            "variables": {row.whole.name: row.entry for row in varied},
-            "strategy": settings.table,
-            "stop": {"seconds": 60 * budget} if in_minutes else {"evaluations": budget},
+            "name": about.get("name"),
+            "description": about.get("notes"),
+            **self.goals.table,
+            **self.constraints.table,
+            **self.start.table,
+            "variables": {row.whole.name: row.table for row in varied},
+            "analysis": self.analysis.table or None,
+            "strategy": self.strategy.table,
+            "stop": self.stop.table or None,
         }
         try:
-            optimizer.Study.from_document(self.document, self._model)
+            self.plan = plan_for(self._model, document, self.start.earlier_study)
         except ModelError as error:
-            self._place(error, settings)
+            self._place(error)
 
-    def _check_budget(self) -> None:
-        budget, unit = self.cleaned_data.get("budget"), self.cleaned_data.get("budget_unit")
-        if budget is None or unit is None:
-            return
-        if budget <= 0:
-            self.add_error("budget", "The budget must be above 0.")
-        elif budget > LARGEST_BUDGETS[unit]:
-            self.add_error("budget", f"A study may take at most {LARGEST_BUDGETS[unit]:,} {unit}.")
-        elif unit == "evaluations" and not isinstance(budget, int):
-            self.add_error("budget", "Enter a whole number.")
-
-    def _place(self, error: ModelError, settings: StrategyForm) -> None:
+    def _place(self, error: ModelError) -> None:
         """Show the optimizer's objection at the field that caused it."""
-        table, key, *_ = [*(error.where or "").split("."), ""]
+        head, *path = error.where.split(".")
+        tables: dict[str, Part] = {"analysis": self.analysis, "strategy": self.strategy}
+        keys: dict[str, Part] = {"seed": self.start, "start": self.start}
+        keys |= {"constraints": self.constraints, "name": self.about, "description": self.about}
+        keys |= dict.fromkeys(("objective", "minimize", "maximize"), self.goals)
         rows = {row.whole.name: row for row in self.ranges}
-        if table == "variables" and key in rows:
-            rows[key].add_error(None, error.problem)
-        elif table == "strategy":
-            settings.add_error(key if key in settings.fields else None, error.problem)
-        elif table == "seed":
-            self.add_error("seed", error.problem)
+        if head == "variables" and path and path[0] in rows:
+            rows[path[0]].reject(path[1:], error.problem)
+        elif part := {**tables, "stop": self.stop}.get(head):
+            part.reject(path, error.problem)
+        elif head in keys:
+            keys[head].reject([head], error.problem)
         else:
             raise forms.ValidationError(str(error))
         raise forms.ValidationError(_SEE_BELOW)
 
 
-_SEE_BELOW = "The study has not started. See what is marked below."
-
-
-def _goals(model: Model) -> list[tuple[str, str]]:
-    """The expert's objectives or, if there are none, each measure in either direction."""
-    if model.objectives:
-        return [
-            (f"objective:{name}", each.label or name) for name, each in model.objectives.items()
-        ]
-    return [
-        (f"{sense}:{name}", f"{word} {measure.label or name}")
-        for name, measure in model.measures.items()
-        for sense, word in (("minimize", "Lowest"), ("maximize", "Highest"))
-    ]
+def _needs_the_guided_path(document: Mapping[str, Any]) -> bool:
+    """Whether it has something that the one page does not show."""
+    entries = [e for e in (document.get("variables") or {}).values() if isinstance(e, Mapping)]
+    return bool(
+        any(document.get(key) for key in ("constraints", "analysis", "start"))
+        or document.get("stop", {}).keys() - {"evaluations", "seconds"}
+        or any(entry.keys() & {"step", "scale"} for entry in entries)
+    )

@@ -1,8 +1,8 @@
-// Pause, resume and stop. They are plain forms; this sends them without leaving the page.
+// Pause, resume, stop and choose. They are plain forms; this sends them without leaving the page.
 
 export function setUpControls(page) {
   const problem = page.querySelector("[data-control-problem]");
-  for (const form of page.querySelectorAll("[data-control]")) {
+  for (const form of page.querySelectorAll("form[data-control], form[data-choose]")) {
     form.addEventListener("submit", async (event) => {
       event.preventDefault();
       // The redirect back to this page is the sign of success, and the feed brings the new state.
@@ -14,9 +14,9 @@ export function setUpControls(page) {
 }
 
 export function showControls(page, offered) {
-  const forms = [...page.querySelectorAll("[data-control]")];
-  const focused = forms.find((form) => form.contains(document.activeElement));
-  for (const form of forms) form.hidden = !offered.includes(form.dataset.control);
+  const controls = [...page.querySelectorAll("[data-control]")];
+  const focused = controls.find((control) => control.contains(document.activeElement));
+  for (const control of controls) control.hidden = !offered.includes(control.dataset.control);
   // Pause turns into Resume under a keyboard user's finger.
-  if (focused?.hidden) forms.find((form) => !form.hidden)?.querySelector("button").focus();
+  if (focused?.hidden) controls.find((control) => !control.hidden)?.querySelector("button, a").focus();
 }

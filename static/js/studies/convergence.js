@@ -48,15 +48,20 @@ export function drawConvergence(element, picture, { zoomed }) {
     hovertemplate,
     marker: { size: 8, color: colors.mean, symbol: beyondSymbol(objective) },
   };
-  const last = Math.max(FEWEST_GENERATIONS, generations.length);
+  const last = Math.max(FEWEST_GENERATIONS, numbers.at(-1) ?? 0);
   return draw(element, [mean, meanBeyond, bestSoFar], {
     xaxis: { title: "Generation", showgrid: false, range: [0.5, last * 1.02], dtick: last < 10 ? 1 : undefined },
     yaxis: { title: titleOf(objective), ...scale.axis },
   });
 }
 
+export function relapses({ generations, objective }) {
+  const losses = generations.filter(({ best }) => best !== null).map(({ best }) => (objective.maximize ? -best : best));
+  return losses.some((loss, index) => loss > losses[index - 1]);
+}
+
 /** A generation can take minutes, so its best is drawn before it is complete. */
 function withGenerationUnderWay({ generations, points, best }) {
   const number = points.at(-1).generation;
-  return best && number > generations.length ? [...generations, { number, best: best.value, mean: null }] : generations;
+  return best && number > (generations.at(-1)?.number ?? 0) ? [...generations, { number, best: best.value, mean: null }] : generations;
 }

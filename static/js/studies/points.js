@@ -1,14 +1,17 @@
 // Every setting that was tried: one variable against the objective.
 
-import { beyondSymbol, draw, palette, plain, titleOf } from "../plot.js";
+import { beyondSymbol, draw, palette, titleOf } from "../plot.js";
+import { describe, thinned, valued, variableAxis } from "./picture.js";
 import { objectiveScale } from "./scale.js";
 
 const MOST_POINTS = 3000;
+const NARROW_SHARE = 0.2;
 
-export function drawPoints(element, { objective, variables, points, best }, { zoomed, variableIndex }) {
+export function drawPoints(element, picture, { zoomed, variableIndex, most = MOST_POINTS, small = false }) {
+  const { objective, variables, best } = picture;
   const colors = palette(element);
   const variable = variables[variableIndex];
-  const shown = thinned(points.filter((point) => Number.isFinite(point.value)), objective);
+  const shown = thinned(valued(picture), objective, most);
   const values = shown.map((point) => point.value).concat(best ? [best.value] : []);
   const scale = objectiveScale(values, { maximize: objective.maximize, zoomed });
 
@@ -17,7 +20,7 @@ export function drawPoints(element, { objective, variables, points, best }, { zo
     mode: "markers",
     x: members.map((point) => point.position[variableIndex]),
     y: members.map((point) => scale.clamp(point.value)),
-    text: members.map((point) => describe(point, variables, objective)),
+    text: members.map((point) => describe(point, picture)),
     hoverinfo: "text",
     marker,
   });
@@ -44,30 +47,17 @@ export function drawPoints(element, { objective, variables, points, best }, { zo
     }),
   ];
   return draw(element, traces, {
-    xaxis: { title: titleOf(variable), ...variableAxis(variable) },
+    xaxis: { title: titleOf(variable), ...variableAxis(variable), ...(zoomed && closeUp(variable, [...within, ...(best ? [best] : [])], variableIndex)) },
     yaxis: { title: titleOf(objective), ...scale.axis },
+    ...(small && { showlegend: false, margin: { l: 8, r: 12, t: 8, b: 8 } }),
   });
 }
 
-function variableAxis({ choices, log }) {
-  if (!choices) return { type: log ? "log" : "linear", minexponent: 5 };
-  return { tickvals: choices.map((_, index) => index), ticktext: choices.map(plain), range: [-0.5, choices.length - 0.5] };
-}
-
-function describe(point, variables, objective) {
-  const lines = variables.map((variable, index) => {
-    const position = point.position[index];
-    const text = variable.choices?.[position] ?? position.toLocaleString("en", { maximumSignificantDigits: 8 });
-    return `${titleOf(variable)}: ${plain(text)}`;
-  });
-  return [...lines, `${titleOf(objective)}: ${plain(point.text)}`].join("<br>");
-}
-
-/** A browser draws a few thousand markers fluently: keep the best, and an even sample of the rest. */
-function thinned(points, { maximize }) {
-  if (points.length <= MOST_POINTS) return points;
-  const sign = maximize ? -1 : 1;
-  const best = new Set(points.toSorted((a, b) => sign * (a.value - b.value)).slice(0, MOST_POINTS / 10));
-  const stride = Math.ceil(points.length / MOST_POINTS);
-  return points.filter((point, index) => index % stride === 0 || best.has(point));
+/** Where the points on the scale fill only a sliver of the range, the axis shows that sliver. */
+function closeUp({ choices, log, min, max }, points, index) {
+  const place = log ? Math.log10 : Number;
+  const positions = points.map((point) => place(point.position[index]));
+  const [low, high] = [Math.min(...positions), Math.max(...positions)];
+  if (choices || !(high > low) || high - low > NARROW_SHARE * (place(max) - place(min))) return {};
+  return { range: [low - (high - low) / 2, high + (high - low) / 2] };
 }

@@ -4,8 +4,10 @@ import pytest
 
 import optimizer
 from optimizer import work
+from optimizer.exports import Transcript
 from sitecore.catalogue.publishing import publish
-from sitecore.studies import lifecycle, recorder, sharing, updates
+from sitecore.studies import insight, jobs, launching, recorder, sharing, updates
+from sitecore.studies.models import Study
 
 BOWL = """
 format = 1
@@ -36,6 +38,7 @@ replications = 40
 def _fresh_site(transactional_db):
     """Commits are real, because a job is queued only when its transaction commits."""
     updates.shared_update.cache_clear()
+    insight.fitted.cache_clear()
 
 
 @pytest.fixture
@@ -50,10 +53,24 @@ def bowl(expert):
 
 @pytest.fixture
 def launch(bowl, member, redis):
-    def launch(entry=bowl, **document):
-        return lifecycle.launch(entry.current, {"stop": {"evaluations": 40}, **document}, member)
+    def launch(entry=bowl, owner=member, **document):
+        usual = {"strategy": "pso", "stop": {"evaluations": 40}}
+        return launching.launch(entry.current, usual | document, owner)
 
     return launch
+
+
+@pytest.fixture
+def run(launch, redis):
+    """Launches a study and gives it back when it has ended."""
+
+    def run(*arguments, **document):
+        study = launch(*arguments, **document)
+        redis.flushall()  # Or it would make room for the jobs of earlier studies.
+        jobs.drive(study.pk)
+        return Study.objects.get(pk=study.pk)
+
+    return run
 
 
 @pytest.fixture
@@ -89,11 +106,14 @@ def same_as_undisturbed():
 
     def check(study):
         study.refresh_from_db()
-        expected = json.loads(json.dumps(optimizer.run_study(study.plan).to_json()))
+        transcript = Transcript()
+        result = optimizer.run_study(study.plan, observer=transcript)
+        expected = json.loads(json.dumps(result.to_json()))
+        told = json.loads(json.dumps(list(transcript.dossier(study.plan, result).evaluations())))
         clocks = {"seconds": 0, "cpu_seconds": 0}
         assert study.status == "finished"
         assert study.result | clocks == expected | clocks
-        assert study.evaluations.count() == expected["evaluations"] + 1  # And the confirmation.
+        assert [row.record for row in study.evaluations.all()] == told
         assert study.generations.count() == expected["generations"]
 
     return check

@@ -25,7 +25,7 @@ def raising(error):
     return fault
 
 
-@pytest.mark.parametrize("strategy", ["pso", "ga"])
+@pytest.mark.parametrize("strategy", ["pso", "auto"])
 def test_a_study_finds_what_the_optimizer_alone_finds(launch, same_as_undisturbed, strategy):
     same_as_undisturbed(driven(launch(strategy=strategy, seed=7)))
 
@@ -41,7 +41,7 @@ def test_cheap_evaluations_share_their_commits(launch, monkeypatch):
     study = launch(stop={"evaluations": 300})
     with CaptureQueriesContext(connection) as queries:
         study = driven(study)
-    assert study.evaluations.count() == 301
+    assert study.evaluations.filter(score__isnull=False).count() == 300
     assert sum(query["sql"].startswith("INSERT") for query in queries) < 15
 
 

@@ -6,30 +6,25 @@ from pytest_django.asserts import assertContains, assertNotContains
 
 from optimizer.exports import wording
 from sitecore.catalogue.publishing import publish
-from sitecore.studies import jobs, updates
+from sitecore.studies import updates
 from sitecore.studies.models import Study
 from sitecore.studies.presentation import Presentation
 
 
-def finished(study):
-    jobs.drive(study.pk)
-    return Study.objects.get(pk=study.pk)
-
-
-def test_the_answer_comes_with_the_models_labels_and_units(launch, client_for, outsider):
-    study = finished(launch(variables={"n": {}}))
+def test_the_answer_comes_with_the_models_labels_and_units(run, client_for, outsider):
+    study = run(variables={"n": {}})
     response = client_for(outsider).get(study.get_absolute_url())
     assertContains(response, "<dt>Crew</dt><dd><strong data-setting>6</strong>")
     assertContains(response, "checked on fresh random numbers")
     assertContains(response, "every point had been tried")
-    value, half_width = map(float, Presentation(study).answer.objective.text.split(" ± "))
+    value, half_width = map(float, study.answer.objectives[0].text.split(" ± "))
     assert abs(value - 110) <= 2 * half_width < 0.5  # 100 + (4 - 1)² + 1
 
 
 @pytest.mark.parametrize(("objective", "crews"), [("low", ["6"]), ("high", ["20", "18", "16"])])
-def test_the_table_ranks_by_the_objectives_sense(launch, objective, crews):
-    rows = Presentation(finished(launch(objective=objective, variables={"n": {}}))).leaders
-    assert [row[0] for row in rows[: len(crews)]] == crews
+def test_the_table_ranks_by_the_objectives_sense(run, objective, crews):
+    rows = Presentation(run(objective=objective, variables={"n": {}})).rankings[-1].rows
+    assert [row[1] for row in rows[: len(crews)]] == crews
 
 
 @pytest.mark.parametrize(
@@ -39,7 +34,7 @@ def test_the_table_ranks_by_the_objectives_sense(launch, objective, crews):
 def test_the_owner_and_administrators_control_a_study(launch, client_for, request, person, allowed):
     study = launch()
     client = client_for(request.getfixturevalue(person))
-    assert (b"data-control=" in client.get(study.get_absolute_url()).content) == allowed
+    assert (b'data-control="pause"' in client.get(study.get_absolute_url()).content) == allowed
     for action, status in (("pause", "paused"), ("resume", "queued"), ("stop", "stopping")):
         url = reverse(f"studies:{action}", args=[study.pk])
         assert client.get(url).status_code == 405
@@ -58,27 +53,35 @@ def test_a_waiting_study_says_what_it_waits_for(launch, client_for, member):
 
 
 def test_lists_show_everyones_studies_at_a_fixed_cost(
-    launch, client_for, outsider, bowl, django_assert_max_num_queries
+    launch, run, client_for, outsider, bowl, django_assert_max_num_queries
 ):
     client = client_for(outsider)
     assertContains(client.get("/studies/"), "No studies yet")
     studies = [launch() for _ in range(30)]
-    answer = Presentation(finished(studies[-1])).answer.objective.text
-    with django_assert_max_num_queries(4):
+    Study.objects.filter(pk__lt=studies[-2].pk).update(status="failed")
+    answer = run().answer.objectives[0].text
+    with django_assert_max_num_queries(7):
         assertContains(client.get("/studies/"), answer)
     assertContains(client.get(bowl.get_absolute_url()), answer)
     assertContains(client.get(f"/studies/?model={bowl.pk}&page=2"), f"Study {studies[0].pk}<")
     assert client.get("/studies/?model=x").status_code == 404
 
 
-def test_a_models_names_stay_text(launch, bowl_text, expert, client_for):
+def test_a_models_names_stay_text(run, bowl_text, expert, member, client_for):
     text = bowl_text
     for word in ("Bowl", "Width", "mm", "Least loss"):
         text = text.replace(f'"{word}"', '"<img src=x>"')
     entry = publish(text, expert)
-    study = finished(launch(entry))
-    for url in ("/studies/", f"/studies/new/{entry.pk}/", study.get_absolute_url()):
-        response = client_for(expert).get(url)
+    study, other = run(entry, description="<img src=x>"), run(entry)
+    parts = ("", "evaluations/", "importance/", "describe/", "delete/", "download/html/")
+    for url in (
+        "/studies/",
+        f"/studies/new/{entry.pk}/",
+        f"/studies/what-if/{entry.pk}/",
+        f"/studies/compare/?study={study.pk}&study={other.pk}",
+        *(study.get_absolute_url() + part for part in parts),
+    ):
+        response = client_for(member).get(url)
         assertContains(response, "&lt;img src=x&gt;")
         assertNotContains(response, "<img src=x>")
     panels = json.loads(updates.update_since(study.pk, None).text)["panels"]

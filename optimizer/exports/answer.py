@@ -1,0 +1,283 @@
+"""A study's result in plain words, figures and short tables. Pages and files all show these."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from optimizer.exports import wording
+from optimizer.exports.legend import Legend, Quantity, in_a_sentence
+from optimizer.stopping import STOP_REASONS
+
+Record = dict[str, Any]
+"""The JSON form of one of the optimizer's records."""
+
+_SETTINGS_IN_A_SENTENCE = 4
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    text: str
+    unit: str = ""
+    remark: str = ""
+
+    @property
+    def with_unit(self) -> str:
+        return wording.with_unit(self.text, self.unit)
+
+
+@dataclass(frozen=True)
+class Ranking:
+    title: str
+    explanation: str
+    columns: list[str]
+    rows: list[list[str]]
+
+
+@dataclass(frozen=True)
+class Answer:
+    legend: Legend
+    result: Record | None
+    """None until the study has been summed up."""
+    leader: Record | None = None
+    """The best evaluation so far, which stands in until then."""
+    chosen: int | None = None
+    """The number of the point that someone has picked from the front."""
+
+    @cached_property
+    def best(self) -> Record | None:
+        if self.result is None:
+            return None if self.legend.is_trade_off else self.leader
+        best: Record | None = self.result["best"]
+        return next((each for each in self.front if each["number"] == self.chosen), best)
+
+    @property
+    def point(self) -> Record | None:
+        """What the figures are about: the best point, or else the nearest miss."""
+        return self.best or self._get("nearest_miss")
+
+    @property
+    def front(self) -> list[Record]:
+        return self._get("front") or []
+
+    @property
+    def is_noisy(self) -> bool:
+        return bool(self.point and any(each["half_width"] for each in self.point["objectives"]))
+
+    @property
+    def is_confirmed(self) -> bool:
+        return bool(self._get("confirmed"))
+
+    @property
+    def confidence(self) -> str:
+        return wording.percent_text(self.legend.confidence)
+
+    @property
+    def lead(self) -> str:
+        """What to do, and what it brings."""
+        if self.best is None:
+            return self._get("problem") or "There is no answer yet."
+        return " ".join(self._trade_off() if self.legend.is_trade_off else self._advice(self.best))
+
+    @property
+    def method(self) -> str:
+        """What was done, and why it ended."""
+        if self.result is None:
+            return ""
+        reason = STOP_REASONS.get(self.result["stopped_by"], "its budget was used")
+        return f"{self.result['summary']} The search ended because {reason}.".strip()
+
+    @property
+    def trust(self) -> str:
+        """How far the objective's figure can be relied on."""
+        if not self.is_noisy:
+            return ""
+        if self.best and self.is_confirmed:
+            return f"with {self.confidence} confidence, checked on fresh random numbers"
+        return f"not checked on fresh random numbers{'' if self.result else ' yet'}"
+
+    @property
+    def sentences(self) -> list[str]:
+        return list(filter(None, [self.lead, self.method]))
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._get("warnings") or []
+
+    @cached_property
+    def settings(self) -> list[Figure]:
+        return settings_of(self.legend, self.point) if self.point else []
+
+    @property
+    def objectives(self) -> list[Figure]:
+        if self.point is None:
+            return []
+        pairs = zip(self.legend.objectives, self.point["objectives"], strict=True)
+        return [_estimated(goal, estimate, self.trust) for goal, estimate in pairs]
+
+    @property
+    def measures(self) -> list[Figure]:
+        return measures_of(self.legend, self.point) if self.point else []
+
+    @property
+    def effort(self) -> list[Figure]:
+        return effort_of(self.result) if self.result else []
+
+    @cached_property
+    def rankings(self) -> list[Ranking]:
+        """The lists of settings that the result has, the most telling first."""
+        if self.front:
+            text = "No other setting tried beats one of these in every objective."
+            return [ranking(self.legend, "The front", text, self.front)]
+        lists = {
+            "optima": ("Distinct optima", "The best setting of each region that was explored."),
+            "ties": ("As good as the best", "The simulation cannot tell these from the answer."),
+            "leaders": ("Best settings tried", _leaders_caveat(self.is_noisy)),
+        }
+        return [
+            ranking(self.legend, *words, self._get(key))
+            for key, words in lists.items()
+            if self._get(key)
+        ]
+
+    def _get(self, key: str) -> Any:
+        return self.result[key] if self.result else None
+
+    def _advice(self, best: Record) -> Iterator[str]:
+        today, gain, goal = self._get("current"), self._get("gain"), self.legend.objective
+        is_no_better = gain and not gain["clear"] and today["feasible"]
+        if all(each.is_today(best["parameters"][each.name]) for each in self.legend.variables):
+            yield f"Keep today's settings: nothing better has been found{self._so_far}."
+        elif is_no_better:
+            yield "Nothing that was tried clearly beats today's settings."
+        else:
+            verb = "Set" if self.is_confirmed else "So far it is best to set"
+            yield f"{verb} {self._values('to')}."
+        if gain and today["objective"]:
+            change = {**gain, "value": gain["value"] if goal.maximize else -gain["value"]}
+            sentence = wording.change_sentence(goal, today["objective"]["value"], change)
+            yield (
+                f"With {self._values('at')}, {in_a_sentence(sentence)}"
+                if is_no_better
+                else sentence
+            )
+        if self.is_confirmed and today is None:
+            yield "It has not been compared with today's settings."
+        if today and today["broken"]:
+            yield f"Today's settings break {wording.listing(today['broken'])}."
+        if ties := self._get("ties"):
+            others = (
+                "One other setting does" if len(ties) == 1 else f"Another {len(ties)} settings do"
+            )
+            yield f"{others} about as well."
+
+    def _trade_off(self) -> Iterator[str]:
+        if len(self.front) <= 1:
+            yield f"One setting is best in every objective: set {self._values('to')}."
+            return
+        goals = wording.listing([in_a_sentence(goal.label) for goal in self.legend.objectives])
+        yield f"No setting is best in {goals} at once; {len(self.front):,} are worth a look."
+        which = "most balanced" if self.chosen is None else "chosen"
+        yield f"The {which} one sets {self._values('to')}."
+
+    @property
+    def _so_far(self) -> str:
+        return "" if self.is_confirmed else " so far"
+
+    def _values(self, preposition: str) -> str:
+        if len(self.settings) > _SETTINGS_IN_A_SENTENCE:
+            return f"the {len(self.settings)} parameters as shown"
+        return wording.listing(
+            [f"{in_a_sentence(s.label)} {preposition} {s.with_unit}" for s in self.settings]
+        )
+
+
+def settings_of(legend: Legend, record: Record) -> list[Figure]:
+    return [
+        Figure(
+            each.label,
+            wording.setting_text(each, record["parameters"][each.name]),
+            each.unit,
+            f"today {wording.with_unit(wording.value_text(each.today), each.unit)}",
+        )
+        for each in legend.variables
+    ]
+
+
+def measures_of(legend: Legend, record: Record) -> list[Figure]:
+    return [_estimated(each, record["measures"].get(each.name)) for each in legend.measures]
+
+
+def objectives_of(legend: Legend, record: Record) -> list[Record | None]:
+    """One for each objective, even if the evaluation failed."""
+    return record["objectives"] or [None] * len(legend.objectives)
+
+
+def effort_of(spent: Mapping[str, Any]) -> list[Figure]:
+    return [
+        Figure("Evaluations", f"{spent.get('evaluations', 0):,}"),
+        Figure("Simulation runs", f"{spent.get('replications', 0):,}"),
+        Figure("Time", wording.duration_text(spent.get("seconds", 0))),
+    ]
+
+
+def is_tried(record: Record) -> bool:
+    """Whether it is a point of the search, and not a second look at one."""
+    return not record["stream"]
+
+
+def remark_on(record: Record) -> str:
+    remarks = [
+        "" if is_tried(record) else f"On fresh random numbers ({record['stream']}).",
+        f"Failed: {record['error']}" if record["error"] else "",
+        f"Breaks {wording.listing(record['broken'])}." if record["broken"] else "",
+        f"May break {wording.listing(record['doubtful'])}." if record["doubtful"] else "",
+    ]
+    return " ".join(filter(None, remarks))
+
+
+def ranking(legend: Legend, title: str, explanation: str, records: Sequence[Record]) -> Ranking:
+    quantities = (*legend.variables, *legend.objectives)
+    rows = [
+        [
+            str(rank),
+            *(setting.text for setting in settings_of(legend, record)),
+            *map(wording.estimate_text, objectives_of(legend, record)),
+            f"{record['replications']:,}",
+        ]
+        for rank, record in enumerate(records, 1)
+    ]
+    return Ranking(title, explanation, ["No.", *(q.title for q in quantities), "Runs"], rows)
+
+
+def set_up(legend: Legend, document: Mapping[str, Any]) -> list[Figure]:
+    strategy = document.get("strategy")
+    settings = strategy if isinstance(strategy, Mapping) else {}
+    starts = len(document.get("start", ()))
+    budget = wording.budget_text(legend.stop)
+    facts = [
+        *(
+            Figure("Maximise" if goal.maximize else "Minimise", goal.formula)
+            for goal in legend.objectives
+        ),
+        *(Figure(each.label, wording.range_text(each)) for each in legend.variables),
+        Figure("Constraints", "\n".join(legend.constraints)),
+        Figure("Analysis", wording.table_text(document.get("analysis", {}))),
+        Figure("Budget", budget if document.get("stop") else f"as needed, at most {budget}"),
+        Figure("Strategy", legend.strategy),
+        Figure("Its settings", wording.table_text({**settings, "name": None})),
+        Figure("Start points", f"{starts:,}" if starts else ""),
+        Figure("Seed", str(legend.seed)),
+    ]
+    return [fact for fact in facts if fact.text]
+
+
+def _estimated(quantity: Quantity, estimate: Record | None, remark: str = "") -> Figure:
+    return Figure(quantity.label, wording.estimate_text(estimate), quantity.unit, remark)
+
+
+def _leaders_caveat(noisy: bool) -> str:
+    if not noisy:
+        return ""
+    return "The search's own estimates. They include its luck, so they can differ from the answer."

@@ -1,0 +1,60 @@
+"""A study as CSV, as JSON, and as the files that repeat it on the command line."""
+
+import codecs
+import csv
+import json
+import zipfile
+from typing import BinaryIO
+
+from optimizer.exports import tables
+from optimizer.exports.dossier import Dossier
+from optimizer.exports.tables import Cell
+from simulators.files import to_toml
+
+_FORMULA_SIGNS = ("=", "+", "-", "@")
+
+
+def write_csv(dossier: Dossier, file: BinaryIO) -> None:
+    """The evaluations. Excel needs the byte order mark to read UTF-8."""
+    writer = csv.writer(codecs.getwriter("utf-8-sig")(file))
+    for row in tables.evaluation_rows(dossier.legend, dossier.evaluations()):
+        writer.writerow(map(_inert, row))
+
+
+def _inert(cell: Cell) -> Cell:
+    """A spreadsheet would run text that begins like a formula, but not after an apostrophe."""
+    return (
+        f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_SIGNS) else cell
+    )
+
+
+def write_json(dossier: Dossier, file: BinaryIO) -> None:
+    """One object, with a line for each record."""
+    head = {
+        "format": 1,
+        "name": dossier.name,
+        "notes": dossier.notes,
+        "model": dossier.model_name,
+        "study": dossier.document,
+        "labels": dossier.legend.model_dump(include={"objectives", "variables", "measures"}),
+        "answer": dossier.answer.sentences,
+        "result": dossier.answer.result,
+    }
+    file.write(json.dumps(head, indent=2).removesuffix("\n}").encode())
+    for key in ("generations", "evaluations", "log"):
+        file.write(f',\n  "{key}": ['.encode())
+        for index, record in enumerate(getattr(dossier, key)()):
+            file.write(f"{',' if index else ''}\n    {json.dumps(record)}".encode())
+        file.write(b"\n  ]")
+    file.write(b"\n}\n")
+
+
+def write_sources(dossier: Dossier, file: BinaryIO) -> None:
+    """Unpacked, `netune optimize study.toml` repeats the study."""
+    model = "model.json" if dossier.model_text.lstrip().startswith("{") else "model.toml"
+    about = {"name": dossier.name, "description": dossier.notes or None, "model": model}
+    rest = {key: value for key, value in dossier.document.items() if key not in (*about, "net")}
+    text = to_toml({"format": 1, **about, **rest})
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("study.toml", f"# Run this with: netune optimize study.toml\n{text}")
+        archive.writestr(model, dossier.model_text)

@@ -1,0 +1,127 @@
+"""A study as an Excel workbook, with charts that Excel draws itself."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any, BinaryIO
+
+from optimizer.exports import tables
+from optimizer.exports.answer import set_up
+from optimizer.exports.dossier import Dossier
+from optimizer.exports.tables import Cell
+
+_MOST_ROWS = 1_048_575
+_ACCENT, _MUTED = "#0f6f7c", "#566672"
+_WIDEST_COLUMN = 36
+_LETTERS_A_LINE = 85
+
+
+def write_workbook(dossier: Dossier, file: BinaryIO) -> None:
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        legend, answer = dossier.legend, dossier.answer
+        summary = book.add_worksheet("Summary")
+        _fill_summary(book, summary, dossier)
+        if answer.front:
+            count = _add_table(book, "Front", tables.evaluation_rows(legend, answer.front))
+            first = tables.first_objective_column(legend)
+            summary.insert_chart("E2", _chart(book, "Front", count, first, first + 2, line=False))
+        rows = tables.generation_rows(legend, dossier.generations())
+        if (count := _add_table(book, "Generations", rows)) and not answer.front:
+            summary.insert_chart("E2", _chart(book, "Generations", count, 1, 3, line=True))
+        _add_table(book, "Evaluations", tables.evaluation_rows(legend, dossier.evaluations()))
+        _add_table(book, "Log", tables.log_rows(dossier.log()))
+
+
+def _fill_summary(book: Any, sheet: Any, dossier: Dossier) -> None:
+    answer, legend = dossier.answer, dossier.legend
+    title = book.add_format({"bold": True, "font_size": 16})
+    heading = book.add_format({"bold": True, "font_color": _ACCENT, "bottom": 1})
+    prose = book.add_format({"text_wrap": True, "valign": "top"})
+    value = book.add_format({"align": "left"})
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 36)
+    sheet.set_column(1, 2, 26)
+    row = 0
+
+    def add(cells: Sequence[Cell], style: Any = value) -> None:
+        nonlocal row
+        _write_row(book, sheet, row, cells, style)
+        row += 1
+
+    add([dossier.name], title)
+    add([dossier.model_name])
+    add([])
+    for text in filter(None, [*answer.sentences, *answer.warnings, *dossier.notes.splitlines()]):
+        sheet.set_row(row, 15 * (len(text) // _LETTERS_A_LINE + 1) + 3)
+        sheet.merge_range(row, 0, row, 2, "", prose)
+        add([text], prose)
+    if answer.point:
+        add([])
+        add(["Setting", "Best", "Today"], heading)
+        for variable in legend.variables:
+            best = answer.point["parameters"][variable.name]
+            add([variable.title, tables.setting_cell(best), tables.setting_cell(variable.today)])
+        add([])
+        add(["Outcome", "Value", f"± ({answer.confidence} confidence)"], heading)
+        for quantity, estimate in tables.estimates(legend, answer.point):
+            add([quantity.title, *tables.estimate_cells(estimate)])
+    add([])
+    add(["Set-up", "", ""], heading)
+    for fact in (*set_up(legend, dossier.document), *answer.effort, *dossier.origin):
+        add([fact.label, fact.text])
+
+
+def _add_table(book: Any, name: str, rows: Iterable[Sequence[Cell]]) -> int:
+    """Returns the number of rows below the heading."""
+    sheet = book.add_worksheet(name)
+    rows = iter(rows)
+    titles = next(rows)
+    for column, title in enumerate(titles):
+        sheet.set_column(column, column, min(max(len(str(title)) + 4, 13), _WIDEST_COLUMN))
+    _write_row(book, sheet, 0, titles, book.add_format({"bold": True, "bottom": 1}))
+    count = 0
+    for count, cells in enumerate(islice(rows, _MOST_ROWS - 1), 1):
+        _write_row(book, sheet, count, cells)
+    if next(rows, None):
+        sheet.write_string(_MOST_ROWS, 0, "A sheet holds no more rows. The CSV file has them all.")
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, count, len(titles) - 1)
+    return count
+
+
+def _write_row(book: Any, sheet: Any, row: int, cells: Sequence[Cell], style: Any = None) -> None:
+    """Each cell by its type: the library's own `write` would take "=1+1" for a formula."""
+    for column, cell in enumerate(cells):
+        if isinstance(cell, bool):
+            sheet.write_boolean(row, column, cell, style)
+        elif isinstance(cell, int | float):
+            sheet.write_number(row, column, cell, style)
+        elif cell and cell.startswith("<r>") and cell.endswith("</r>"):
+            # The library would pass this on as its own markup.
+            sheet.write_rich_string(row, column, cell[0], book.add_format(), cell[1:])
+        elif cell is not None:
+            sheet.write_string(row, column, cell, style)
+
+
+def _chart(book: Any, sheet: str, rows: int, x: int, y: int, *, line: bool) -> Any:
+    """Titles point at cells, because a title that looks like a reference would become one."""
+    chart = book.add_chart({"type": "scatter"} | ({"subtype": "straight"} if line else {}))
+    dots = {"type": "circle", "fill": {"color": _ACCENT}, "border": {"color": _ACCENT}}
+    chart.add_series(
+        {
+            "name": [sheet, 0, y],
+            "categories": [sheet, 1, x, rows, x],
+            "values": [sheet, 1, y, rows, y],
+            **({"line": {"color": _ACCENT, "width": 2}} if line else {}),
+            **({} if line and rows > 1 else {"marker": dots}),
+        }
+    )
+    look = {"name_font": {"bold": False, "color": _MUTED}, "line": {"color": _MUTED}}
+    grid = {"major_gridlines": {"visible": True, "line": {"color": "#e9eef1"}}}
+    chart.set_x_axis({"name": [sheet, 0, x], "label_position": "low", **look})
+    chart.set_y_axis({"name": [sheet, 0, y], "label_position": "low", **look, **grid})
+    chart.set_title({"name": "The search" if line else "The trade-off", "name_font": {"size": 13}})
+    chart.set_legend({"none": True})
+    chart.set_size({"width": 680, "height": 400})
+    return chart

@@ -1,0 +1,96 @@
+"""Starting a study: from a document, from another's best points, or where another left off."""
+
+import json
+from collections.abc import Mapping
+from importlib.metadata import version as release_of
+from typing import Any
+
+from django.db import transaction
+
+import optimizer
+from optimizer.exports.legend import Legend
+from optimizer.result import best_points
+from optimizer.work import digest
+from simulators import Model, ModelError
+from simulators.files import plain_copy
+from sitecore.accounts.models import User
+from sitecore.catalogue.models import ModelVersion
+from sitecore.studies.models import Status, Study, TaskOutcome
+from sitecore.studies.queues import Kind, request_driver
+
+LONGEST_NAME, LONGEST_NOTES = 200, 20_000
+LARGEST_BUDGETS = {"evaluations": 1_000_000, "generations": 1_000_000, "seconds": 7 * 24 * 3600}
+_MOST_START_POINTS = 1000
+
+
+def plan_for(
+    model: Model, document: Mapping[str, Any], start_from: Study | None = None
+) -> optimizer.Study:
+    """Raises ModelError if the document does not fit the model or the site's limits."""
+    if isinstance(start := document.get("start"), list) and len(start) > _MOST_START_POINTS:
+        raise ModelError(f"a study may have at most {_MOST_START_POINTS:,} start points.", "start")
+    plan = optimizer.Study.from_document(plain_copy(dict(document)), model)
+    for key, limit in LARGEST_BUDGETS.items():
+        if (getattr(plan.stop, key) or 0) > limit:
+            allowed = "7 days" if key == "seconds" else f"{limit:,} {key}"
+            raise ModelError(f"a study may take at most {allowed}.", f"stop.{key}")
+    for key, longest in (("name", LONGEST_NAME), ("description", LONGEST_NOTES)):
+        if len(plan.document.get(key, "")) > longest:
+            raise ModelError(f"this may have at most {longest:,} characters.", key)
+    if start_from is None:
+        return plan
+    points = best_points(start_from.result or {"best": start_from.best})
+    if not points:
+        raise ModelError(f"study {start_from.pk} has no points to start from.", "start")
+    return plan.starting_from(points)
+
+
+def launch(
+    version: ModelVersion, document: Mapping[str, Any], owner: User, start_from: Study | None = None
+) -> Study:
+    """Raises ModelError as `plan_for` does."""
+    study = _create(version, plan_for(version.model, document, start_from), owner)
+    request_driver(study.pk, Kind.NEWCOMER)
+    return study
+
+
+def can_go_on(study: Study) -> bool:
+    result = study.result if study.status in (Status.FINISHED, Status.STOPPED) else None
+    return result is not None and result["stopped_by"] != "exhausted"
+
+
+def go_on(earlier: Study, more: Mapping[str, float], owner: User) -> Study:
+    """A new study that takes over the earlier search, with `more` of each budget than it spent."""
+    result = earlier.result
+    if result is None or not can_go_on(earlier):
+        raise ModelError("only a study that has ended with settings left to try can be continued.")
+    stop = {key: result[key] + amount for key, amount in more.items()}
+    document = earlier.plan.continued(stop, result["generations"]).document
+    about = {"name": earlier.name, "description": earlier.notes or None}
+    plan = plan_for(earlier.version.model, {**document, **about})
+    with transaction.atomic():
+        spent = {"seconds": result["seconds"]}
+        study = _create(earlier.version, plan, owner, continues=earlier, progress=spent)
+        # Its bookmarks say what the clock read, which a search on a budget of time went by.
+        bookmarks = earlier.outcomes.filter(shareable=False)
+        TaskOutcome.objects.bulk_create(
+            TaskOutcome(study=study, key=each.key, outcome_json=each.outcome_json)
+            for each in bookmarks
+        )
+    request_driver(study.pk, Kind.NEWCOMER)
+    return study
+
+
+def _create(version: ModelVersion, plan: optimizer.Study, owner: User, **fields: Any) -> Study:
+    legend = Legend.of(plan)
+    return Study.objects.create(
+        version=version,
+        owner=owner,
+        name=plan.document.get("name", "").strip() or legend.wish[:LONGEST_NAME],
+        notes=plan.document.get("description", "").strip(),
+        # Another release may draw other random numbers.
+        kinship=digest(release_of("netune"), plan.fingerprint),
+        document_json=json.dumps(plan.document),
+        legend_json=legend.model_dump_json(),
+        **fields,
+    )

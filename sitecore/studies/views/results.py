@@ -1,0 +1,79 @@
+"""A study's page, and the parts of it that are fetched when their tab is opened."""
+
+from itertools import combinations
+
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from optimizer.exports import FORMATS
+from optimizer.exports.answer import remark_on
+from sitecore.accounts.permissions import require
+from sitecore.studies import downloads, evaluations, insight, updates
+from sitecore.studies.presentation import Presentation
+from sitecore.studies.views.common import number, study_to_see
+
+_ROWS_A_PAGE = 25
+
+
+@require_safe
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    study = study_to_see(request, pk)
+    context = {
+        "study": study,
+        "shown": Presentation(study),
+        "axes": updates.axes(study.legend),
+        "pairs": list(combinations(enumerate(study.legend.objectives), 2)),
+        "formats": FORMATS,
+        "may_control": require(request).controls(study.owner),
+        "controls": updates.offered_controls(study),
+    }
+    return render(request, "studies/detail.html", context)
+
+
+@require_safe
+def table(request: HttpRequest, pk: int) -> HttpResponse:
+    study = study_to_see(request, pk)
+    sort = request.GET.get("sort", "number")
+    # Sorting the keys alone spares the database from shuffling every record's text.
+    keys = evaluations.sorted_by(study, sort).values_list("pk", flat=True)
+    page = Paginator(keys, _ROWS_A_PAGE).get_page(request.GET.get("page"))
+    found = study.evaluations.in_bulk(list(page))
+    records = [found[key].record for key in page if key in found]
+    context = {
+        "page": page,
+        "sort": sort,
+        "columns": evaluations.columns(study.legend).items(),
+        "rows": [(evaluations.texts_of(study.legend, each), remark_on(each)) for each in records],
+    }
+    return render(request, "studies/_evaluations.html", context)
+
+
+@require_safe
+def log(request: HttpRequest, pk: int) -> HttpResponse:
+    study = study_to_see(request, pk)
+    page = Paginator(study.events.all(), _ROWS_A_PAGE).get_page(request.GET.get("page"))
+    context = {"study": study, "shown": Presentation(study), "page": page}
+    return render(request, "studies/_log.html", context)
+
+
+@require_safe
+def importance(request: HttpRequest, pk: int) -> HttpResponse:
+    study = study_to_see(request, pk)
+    context = {"study": study, "found": insight.importance(study), "too_few": insight.TOO_FEW}
+    return render(request, "studies/_importance.html", context)
+
+
+@require_safe
+def contour(request: HttpRequest, pk: int) -> JsonResponse:
+    study = study_to_see(request, pk)
+    across, up = (number(request.GET.get(key, "")) for key in ("across", "up"))
+    if across == up or max(across, up) >= len(study.legend.variables):
+        raise Http404
+    return JsonResponse(insight.contour(study, across, up) or {"error": insight.TOO_FEW})
+
+
+@require_safe
+def download(request: HttpRequest, pk: int, ending: str) -> HttpResponse:
+    return downloads.download(study_to_see(request, pk), ending)

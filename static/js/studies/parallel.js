@@ -1,0 +1,50 @@
+// Parallel coordinates: a line for each setting tried, through its variables and its objectives.
+
+import { palette, plain, titleOf } from "../plot.js";
+import { ranked, thinned, valued } from "./picture.js";
+
+const MOST_LINES = 1500;
+const LONGEST_LABEL = 26;
+const AXIS_WIDTH = 130;
+const CONFIG = { responsive: true, displayModeBar: false, showSendToCloud: false };
+
+export function drawParallel(element, picture, { zoomed }) {
+  const { objective, objectives, variables } = picture;
+  const colors = palette(element);
+  const all = ranked(thinned(valued(picture), objective, MOST_LINES), objective);
+  // The best are drawn last, on top.
+  const points = (zoomed ? all.slice(0, Math.max(10, Math.ceil(all.length / 2))) : all).reverse();
+  const dimensions = [
+    ...variables.map((variable, index) => variableDimension(variable, points.map((point) => point.position[index]))),
+    ...objectives.map((each, index) => ({ label: shortTitle(each), values: points.map((point) => point.values[index]) })),
+  ];
+  const trace = {
+    type: "parcoords",
+    dimensions,
+    line: { color: points.map((_, rank) => rank), colorscale: [[0, colors.early], [0.9, colors.late], [0.97, colors.winner], [1, colors.winner]] },
+    unselected: { line: { color: colors.grid, opacity: 0.5 } },
+    rangefont: { color: "rgba(0,0,0,0)" },
+  };
+  element.style.minWidth = `${AXIS_WIDTH * dimensions.length}px`;
+  const layout = {
+    font: { family: getComputedStyle(element).fontFamily, size: 13, color: colors.text },
+    paper_bgcolor: colors.surface,
+    margin: { l: 80, r: 80, t: 48, b: 20 },
+    uirevision: "keep what the reader has dragged",
+  };
+  return window.Plotly.react(element, [trace], layout, CONFIG);
+}
+
+function shortTitle({ label, unit }) {
+  return titleOf({ label: label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL - 1)}…` : label, unit });
+}
+
+function variableDimension(variable, values) {
+  const label = shortTitle(variable);
+  const { choices, log, min, max } = variable;
+  if (choices) return { label, values, range: [-0.2, choices.length - 0.8], tickvals: choices.map((_, index) => index), ticktext: choices.map(plain) };
+  if (!log) return { label, values, ...(min < max && { range: [min, max] }) };
+  const range = [Math.log10(min), Math.log10(max)];
+  const tickvals = [0, 1, 2, 3, 4].map((index) => range[0] + (index * (range[1] - range[0])) / 4);
+  return { label, values: values.map(Math.log10), range, tickvals, ticktext: tickvals.map((power) => String(Number((10 ** power).toPrecision(2)))) };
+}

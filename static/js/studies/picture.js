@@ -1,0 +1,35 @@
+// What the charts share about a study's picture: its objectives, variables, points and best point.
+
+import { plain, titleOf } from "../plot.js";
+
+export const valued = ({ points }) => points.filter((point) => Number.isFinite(point.value));
+
+export function variableAxis({ choices, log }) {
+  if (!choices) return { type: log ? "log" : "linear", minexponent: 5 };
+  return { tickvals: choices.map((_, index) => index), ticktext: choices.map(plain), range: [-0.5, choices.length - 0.5] };
+}
+
+export function positionText(variable, position) {
+  return variable.choices?.[position] ?? position.toLocaleString("en", { maximumSignificantDigits: 6 });
+}
+
+/** A point's hover text. */
+export function describe(point, { variables, objectives }) {
+  return [
+    ...variables.map((variable, index) => `${titleOf(variable)}: ${plain(positionText(variable, point.position[index]))}`),
+    ...objectives.map((objective, index) => `${titleOf(objective)}: ${plain(point.texts[index])}`),
+  ].join("<br>");
+}
+
+export function ranked(points, { maximize }) {
+  const sign = maximize ? -1 : 1;
+  return points.filter((point) => point.feasible).sort((a, b) => sign * (a.value - b.value) || a.number - b.number);
+}
+
+/** About `most` points: the best, and an even sample of the rest. */
+export function thinned(points, objective, most) {
+  if (points.length <= most) return points;
+  const best = new Set(ranked(points, objective).slice(0, most / 10));
+  const stride = Math.ceil(points.length / most);
+  return points.filter((point, index) => index % stride === 0 || best.has(point));
+}
