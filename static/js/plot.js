@@ -17,7 +17,7 @@ export function palette(element) {
   return Object.fromEntries(names.map((name) => [name, style.getPropertyValue(`--chart-${name}`).trim()]));
 }
 
-export function draw(element, traces, { xaxis, yaxis }) {
+export function draw(element, traces, { xaxis, yaxis, ...more }) {
   const colors = palette(element);
   const axis = ({ title, ...own }) => ({
     gridcolor: colors.grid,
@@ -42,6 +42,7 @@ export function draw(element, traces, { xaxis, yaxis }) {
     hoverlabel: { bgcolor: colors.surface, bordercolor: colors.mean, font: { color: colors.text } },
     xaxis: axis(xaxis),
     yaxis: axis(yaxis),
+    ...more,
   };
   return window.Plotly.react(element, traces, layout, CONFIG);
 }

@@ -19,7 +19,8 @@ def routes(resolver, prefix="/"):
 def test_every_page_but_the_ways_in_needs_a_sign_in(client):
     def is_open(route):
         response = client.get(re.sub(r"<[^>]+>", "1", route))
-        return not response.get("Location", "").startswith("/sign-in/?next=")
+        asks_for_a_token = route.startswith("/api/v1/") and response.status_code in (401, 405)
+        return not (asks_for_a_token or response.get("Location", "").startswith("/sign-in/?next="))
 
     assert set(filter(is_open, routes(get_resolver()))) == {
         "/sign-in/",

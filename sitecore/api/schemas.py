@@ -1,0 +1,193 @@
+"""What the API takes and gives."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from ninja import Schema
+from pydantic import ConfigDict, Field
+
+from sitecore.catalogue.models import CatalogueModel
+from sitecore.studies.launching import LONGEST_NAME, LONGEST_NOTES
+from sitecore.studies.models import Study
+from sitecore.studies.presentation import Presentation
+
+Json = dict[str, Any]
+Id = Annotated[int, Field(ge=0, lt=2**53)]
+_STORABLE = r"^[^\x00]*$"
+
+
+class Request(Schema):
+    """A misspelt key is an error, not a default."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Problem(Schema):
+    detail: str
+    where: str = Field("", description="The path of the faulty element, if there is one.")
+
+
+class Person(Schema):
+    username: str
+    role: str
+
+
+class ModelSummary(Schema):
+    id: int
+    name: str
+    description: str
+    kind: str
+    tags: list[str]
+    archived: bool
+    version: int
+
+    @staticmethod
+    def resolve_version(entry: CatalogueModel) -> int:
+        return entry.current.number
+
+
+class ModelDetail(ModelSummary):
+    text: str = Field(description="As it was typed.")
+    document: Json
+
+    @staticmethod
+    def resolve_text(entry: CatalogueModel) -> str:
+        return entry.current.text
+
+    @staticmethod
+    def resolve_document(entry: CatalogueModel) -> Json:
+        return entry.current.document
+
+
+class Version(Schema):
+    number: int
+    created_at: datetime
+    text: str
+
+
+class Archiving(Request):
+    archived: bool
+
+
+class Question(Request):
+    parameters: Json = Field(examples=[{"interval": 4500}])
+    seed: Id = 1
+
+
+class Estimate(Schema):
+    value: float | None
+    half_width: float | None
+
+
+class Comparison(Schema):
+    today: Estimate
+    changed: Estimate
+    difference: Estimate = Field(description="Changed less today, on the same random numbers.")
+
+
+class Outcome(Schema):
+    objectives: dict[str, Comparison]
+    measures: dict[str, Comparison]
+    replications: int
+    warnings: list[str]
+
+
+class Launch(Request):
+    model: Id
+    version: Id | None = Field(None, description="By default the current one.")
+    study: Json = Field(
+        default_factory=dict,
+        description="The keys of a study file. All are optional.",
+        examples=[{"name": "Service interval", "stop": {"evaluations": 100}}],
+    )
+    start_from: Id | None = Field(None, description="A study whose best points are tried first.")
+
+
+class Changes(Request):
+    name: str | None = Field(None, max_length=LONGEST_NAME, pattern=_STORABLE)
+    notes: str | None = Field(None, max_length=LONGEST_NOTES, pattern=_STORABLE)
+    chosen: Id | None = Field(None, description="The number of a point on the front.")
+
+
+class More(Request):
+    """Each on top of what the study has spent."""
+
+    evaluations: int | None = Field(None, ge=1)
+    generations: int | None = Field(None, ge=1)
+    replications: int | None = Field(None, ge=1)
+    seconds: float | None = Field(None, gt=0)
+
+
+StatusName = Literal["queued", "running", "paused", "stopping", "finished", "stopped", "failed"]
+
+
+class StudySummary(Schema):
+    id: int
+    name: str
+    notes: str
+    model: int
+    version: int
+    owner: str
+    status: StatusName
+    has_ended: bool
+    created_at: datetime
+    ended_at: datetime | None
+    progress: Json
+    best: Json | None = Field(description="The answer, or the best evaluation so far.")
+
+    @staticmethod
+    def resolve_model(study: Study) -> int:
+        return study.version.entry_id
+
+    @staticmethod
+    def resolve_version(study: Study) -> int:
+        return study.version.number
+
+    @staticmethod
+    def resolve_owner(study: Study) -> str:
+        return study.owner.username
+
+
+class StudyDetail(StudySummary):
+    answer: str = Field(description="In plain words.")
+    activity: str = Field(description="What it is doing, or why it ended.")
+    failure: str
+    continues: int | None
+    study: Json = Field(description="Its document.")
+    result: Json | None = Field(description="As `netune optimize --json` prints it.")
+
+    @staticmethod
+    def resolve_answer(study: Study) -> str:
+        return study.answer.lead
+
+    @staticmethod
+    def resolve_activity(study: Study) -> str:
+        return Presentation(study).activity
+
+    @staticmethod
+    def resolve_continues(study: Study) -> int | None:
+        return study.continues_id
+
+    @staticmethod
+    def resolve_study(study: Study) -> Json:
+        return study.document
+
+
+class Window(Schema):
+    limit: int = Field(100, ge=1, le=1000)
+    offset: Id = 0
+
+
+class Records(Schema):
+    count: int
+    items: list[Json]
+
+
+class Studies(Schema):
+    count: int
+    items: list[StudySummary]
+
+
+class Models(Schema):
+    count: int
+    items: list[ModelSummary]
