@@ -52,7 +52,7 @@ def test_guard_and_resuming_make_a_priority_pre_emptive(delay, moment):
     ("order", "stretch"), [("fifo", 1), ("random", 1 / (1 - 0.25)), ("lifo", 1 / (1 - 0.5))]
 )
 def test_order_of_service_spreads_the_waits_and_keeps_their_mean(order, stretch):
-    found = measures_of(f"""
+    text = f"""
         places.queue = {{ colour = "real", queue = "{order}" }}
         places.busy.colour = "real"
         places.idle = 1
@@ -64,10 +64,11 @@ def test_order_of_service_spreads_the_waits_and_keeps_their_mean(order, stretch)
         wait = "mean(begin, time - entered(token))"
         square = "mean(begin, (time - entered(token)) ^ 2)"
         flow_time = "mean(finish, time - created(token))"
-    """)
+    """
+    found = support.measures_of(text, warm_up=100, run_length=20_000, replications=40)
     assert_estimates(found["wait"], 1)
     assert_estimates(found["flow_time"], 2)
-    assert_estimates(found["square"], 4 * stretch)
+    assert_estimates(found["square"], 4 * stretch, precision=0.06)
 
 
 def test_flow_time_and_tardiness_through_two_stations():

@@ -147,3 +147,18 @@ def test_unfolding_that_would_change_the_meaning_is_refused(text, where, cause):
         _ = parse_model(BASE + text).system.net
     assert raised.value.where == where
     assert cause in raised.value.problem
+
+
+def test_proxel_method_solves_a_delay_that_depends_on_the_token():
+    found = measures_of(
+        """
+        places.jobs = { colour = "1..2", tokens = [1, 2, 2], queue = "random" }
+        transitions.work = { from.jobs = "n", delay = "uniform(min=n, max=2 * n)" }
+        measures.done = "count(work)"
+        """,
+        method="proxel",
+        horizon=2.5,
+        time_step=0.02,
+    )
+    # The short job comes first one time in three, and is then done. A long one is, one in four.
+    assert found["done"].value == pytest.approx(1 / 3 + 2 / 3 / 4, rel=0.02)
