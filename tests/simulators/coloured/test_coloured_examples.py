@@ -2,7 +2,9 @@
 
 import pytest
 
+from optimizer import run_study
 from simulators import Evaluator
+from tests.optimizer.helpers import study_of
 from tests.simulators.support import assert_estimates, example
 
 
@@ -39,3 +41,16 @@ def test_depot_keeps_its_position_between_the_reorder_point_and_a_batch_more():
     # The position is uniform on 31 to 70, and seven orders a day ask for two pieces each.
     assert_estimates(found["position"], 50.5)
     assert_estimates(found["asked"], 14)
+
+
+def test_mme_shortens_the_lead_times():
+    model = example("machining-line")
+    study = study_of(
+        model,
+        seed=1,
+        strategy={"name": "mme", "training": 100},
+        analysis={"replications": 2},
+        stop={"evaluations": 250},
+    )
+    today = Evaluator(model).evaluate().estimate(model.objectives["promises"].formula)
+    assert run_study(study).best.objective.value < 0.9 * today.value
