@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PlainValidator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
 from simulators.document import ModelTable
 from simulators.schema import Source, Table, shorthand
@@ -40,6 +40,12 @@ def _arcs(given: Any) -> Any:
     if not isinstance(given, dict):
         raise ValueError("a place, a list of places or a table of place = tokens is expected here.")
     return given
+
+
+def _no_models(models: dict[str, Any]) -> dict[str, Any]:
+    if models:
+        raise ValueError("only a net without colours can hold other models.")
+    return models
 
 
 class TokensTable(Table):
@@ -81,6 +87,7 @@ class TransitionTable(Table):
 
 
 class ColouredTable(ModelTable):
+    models: Annotated[dict[str, Any], AfterValidator(_no_models)] = Field(default_factory=dict)
     colours: dict[str, ColourTable] = Field(default_factory=dict)
     random: dict[str, Source] = Field(default_factory=dict)
     places: dict[str, Annotated[PlaceTable, shorthand("tokens")]] = Field(default_factory=dict)

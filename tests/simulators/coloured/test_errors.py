@@ -21,6 +21,7 @@ TAKE = 'transitions.t = { from.queue = "job", '
     ("line", "where", "cause"),
     [
         ('colours.X = "3..1"', "colours.X", "is empty"),
+        ('models.pump.condition = "down"', "models", "only a net without colours"),
         ("colours.X = []", "colours.X", "a list of names"),
         ('colours.X = ["gear"]', "colours.X.gear", "already in use"),
         ('colours.X = { job = "Job" }', "colours.X.job", "records do not nest"),
