@@ -43,13 +43,12 @@ export class NetDrawing {
       const signature = JSON.stringify(look);
       unseen.delete(id);
       if (this.#drawn.get(id)?.signature === signature) return;
-      const element = draw(look);
-      if (this.#drawn.has(id)) this.elementOf(id).replaceWith(element);
-      else parent.append(element);
+      const fresh = draw(look);
+      const element = this.#drawn.has(id) ? madeLike(this.elementOf(id), fresh) : parent.appendChild(fresh);
       this.#drawn.set(id, { signature, element, side: look.side });
     };
     const end = (id) => ({ at: layout.get(id), timing: net.nodes.get(id).timing });
-    const crowded = { above: new Set(), below: new Set(), left: new Set(), right: new Set() };
+    const crowded = { above: new Set(), below: new Set(), top: new Set(), left: new Set(), right: new Set() };
     for (const bundle of Map.groupBy(net.arcs.values(), (arc) => `${arc.place} ${arc.transition}`).values()) {
       bundle.forEach((arc, index) => {
         const [from, to] = [end(arc.from), end(arc.to)];
@@ -76,6 +75,13 @@ export class NetDrawing {
   elementOf(id) {
     return this.#drawn.get(id)?.element;
   }
+}
+
+/** Replacing the element itself would have the browser restyle all of its siblings. */
+function madeLike(element, model) {
+  for (const { name, value } of model.attributes) element.setAttribute(name, value);
+  element.replaceChildren(...model.children);
+  return element;
 }
 
 /** One entry for each kind of transition that the net has. */
@@ -114,7 +120,8 @@ function drawLabel([text, style], line, count, side) {
 
 /** The name stands above and the rest below, unless arcs are in the way. Then it steps aside. */
 function freeSide(crowded, id) {
-  const free = ["above", "below", "right", "left"].filter((side) => !crowded[side].has(id));
+  const sides = crowded.top.has(id) ? ["above", "below", "right", "left"] : ["above", "below"];
+  const free = sides.filter((side) => !crowded[side].has(id));
   return free.length === 0 || free[1] === "below" ? "around" : free[0];
 }
 
@@ -132,6 +139,7 @@ function fanned([x, y], [toX, toY], index, count) {
 function noteCrowding(crowded, id, [x, y], [nextX, nextY]) {
   const slope = (nextY - y) / Math.abs(nextX - x);
   if (slope < -STEEP) crowded.above.add(id);
+  if (slope < -1) crowded.top.add(id);
   if (slope > STEEP) crowded.below.add(id);
   if (-4 < slope && slope < -STEEP) crowded[nextX > x ? "right" : "left"].add(id);
 }
