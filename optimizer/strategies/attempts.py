@@ -11,7 +11,16 @@ from pydantic import Field
 
 from optimizer.space import Point
 from optimizer.stopping import default_evaluations
-from optimizer.strategies.base import Accuracy, Context, Request, Score, Shortlist, Steps, Strategy
+from optimizer.strategies.base import (
+    Accuracy,
+    Context,
+    Remark,
+    Request,
+    Score,
+    Shortlist,
+    Steps,
+    Strategy,
+)
 from optimizer.strategies.moves import nth
 
 Answer: TypeAlias = Callable[[list[Request]], Steps[list[Score]]]
@@ -19,7 +28,9 @@ Answer: TypeAlias = Callable[[list[Request]], Steps[list[Score]]]
 
 _DRAWS_FOR_AN_UNTRIED_POINT = 20
 _TRIES_FOR_A_WORKING_START = 100
-_SHORTLISTED = 5
+_SHORTLISTED = 4
+# An attempt that asks nothing new never lets the engine look up, so it must not go on for long.
+_IDLE_STEPS = 2000
 
 
 def ask(requests: list[Request]) -> Steps[list[Score]]:
@@ -41,7 +52,10 @@ def planned_evaluations(context: Context) -> int:
 
 
 def relay(
-    search: Steps[None], answer: Answer, done: Callable[[], bool] = lambda: False
+    search: Steps[None],
+    answer: Answer,
+    done: Callable[[], bool],
+    heeded: Callable[[Remark], bool] = lambda remark: True,
 ) -> Steps[None]:
     """Run a search with its requests put to ``answer``, until it ends or is ``done``."""
     step = next(search, None)
@@ -51,7 +65,7 @@ def relay(
             if done():
                 return
         else:
-            scores = yield step
+            scores = (yield step) if heeded(step) else []
         try:
             step = search.send(scores)
         except StopIteration:
@@ -65,7 +79,8 @@ class Memory:
         self.context = context
         self.scores: dict[Request, Score] = {}
         self.tried: set[Point] = set()
-        self.evaluations = 0
+        self.evaluations = self.idle = 0
+        self._hope: Request | None = None
         self._leaders: list[Request] = []
         self._rough = False
 
@@ -75,6 +90,7 @@ class Memory:
             self.scores[request] = score
             self.evaluations += request.point not in self.tried and was_evaluated(score)
             self.tried.add(request.point)
+        self.idle = 0 if new else self.idle + 1
         self._rough |= any(request.accuracy != Accuracy() for request in new)
         if self.context.noisy and self._rough and new:
             yield self._shortlist(new)
@@ -94,7 +110,14 @@ class Memory:
         for request in sorted(self._leaders + usable, key=standing):
             leaders.setdefault(request.point, request)
         self._leaders = list(leaders.values())[:_SHORTLISTED]
-        return Shortlist({r.point: self.scores[r].value for r in self._leaders})
+        # A rough estimate may have found a better valley, so the most promising one comes along.
+        hopes = usable + ([self._hope] if self._hope else [])
+        self._hope = min(hopes, key=lambda r: _cautious(self.scores[r]), default=None)
+        values = {request.point: self.scores[request].value for request in self._leaders}
+        if self._hope:
+            # Its lead may be only that common error, so the finalists' race has to prove it.
+            values.setdefault(self._hope.point, max(values.values()))
+        return Shortlist(values)
 
     @property
     def evaluations_left(self) -> int | None:
@@ -122,6 +145,10 @@ class Memory:
         )
 
 
+def _cautious(score: Score) -> float:
+    return score.value + 2 * score.standard_error
+
+
 def was_evaluated(score: Score) -> bool:
     """False for a point that a constraint on parameters ruled out, which costs nothing."""
     return score.failed or math.isfinite(score.value)
@@ -134,7 +161,8 @@ def repeat(
     memory, inner = Memory(context), context
     for number in itertools.count(1):
         tried = len(memory.tried)
-        yield from relay(attempt(inner), memory.answer)
+        memory.idle = 0
+        yield from relay(attempt(inner), memory.answer, lambda: memory.idle >= _IDLE_STEPS)
         if number == times:
             return
         if len(memory.tried) == tried:

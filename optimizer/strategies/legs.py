@@ -13,12 +13,13 @@ from optimizer.strategies.attempts import (
     relay,
     was_evaluated,
 )
-from optimizer.strategies.base import FAILED, Context, Request, Score, Steps, Strategy
+from optimizer.strategies.base import FAILED, Context, Remark, Request, Score, Steps, Strategy
+from optimizer.strategies.moves import distance
 
 # A strategy that only repeats itself for this long has nothing more to offer.
 _IDLE_GENERATIONS = 100
 # A strategy that roams is kept this near to the point that it is to improve.
-_NEIGHBOURHOOD = 0.15
+_NEIGHBOURHOOD, _NEAR_THE_EDGE = 0.15, 0.12
 
 
 @dataclass
@@ -48,13 +49,21 @@ class Leg:
         rests = isinstance(strategy, Restarting)
         search = strategy.attempt if isinstance(strategy, Restarting) else strategy.search
         points = math.inf if rests or self.patience else 20 + 15 * len(context.space)
-        yield from relay(search(context), self._note, lambda: self._done(points))
+        yield from relay(search(context), self._note, lambda: self._done(points), _is_note)
 
     def improve(self, strategy: Strategy, context: Context, start: Point) -> Steps[None]:
         """Run a strategy as a local one, even if it is not."""
-        if not isinstance(strategy, LocalSearch):
-            context = replace(context, space=context.space.around(start, _NEIGHBOURHOOD))
-        yield from self.run(strategy, replace(context, start=(start,)))
+        if isinstance(strategy, LocalSearch):
+            yield from self.run(strategy, replace(context, start=(start,)))
+            return
+        while True:
+            nearby = context.space.around(start, _NEIGHBOURHOOD)
+            self._waited_generations = self._waited_points = self._idle = 0
+            yield from self.run(strategy, replace(context, space=nearby, start=(start,)))
+            # A best point near the edge is no optimum: the neighbourhood follows it.
+            moved, start = distance(context.space, start, self.best), self.best
+            if moved < _NEAR_THE_EDGE or self.spent >= (self.evaluations or math.inf):
+                return
 
     def _note(self, requests: list[Request]) -> Steps[list[Score]]:
         scores = yield from self.answer(requests)
@@ -83,3 +92,8 @@ class Leg:
             or self._waited_points >= points
             or self._idle >= _IDLE_GENERATIONS
         )
+
+
+def _is_note(remark: Remark) -> bool:
+    """An inner search knows only its own stretch, so it has no say in the study's answer."""
+    return isinstance(remark, str)

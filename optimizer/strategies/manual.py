@@ -34,6 +34,10 @@ crossover = {{ one-point = 0.5, uniform = 0.5 }}  # or a mix by share
 | full accuracy is dear | `multi-phase`, `two-phase`, `annealing` |
 | you want several good answers | `multi-stage` |
 
+`annealing`, `hill-climbing`, `pattern-search` and `mme` try one point a generation, so give them a
+budget in evaluations and not in generations. `grid` too keeps to the study's budget: to try every
+point, set `evaluations` to at least their number.
+
 ## Strategies within strategies
 
 `amp`, `two-phase`, `multi-stage` and `multi-phase` run other strategies. A key that holds a
@@ -49,7 +53,7 @@ surrogate = {{ name = "grid", sectors = 3, visits = 7 }}
 
 Any strategy fits any of these keys. There, one that has `restart` makes a single attempt, and any
 other runs until it stalls or has had its share of the budget. A global strategy in the place of a
-local one is kept within 15% of each range from the point that it is to improve.
+local one is kept within 15% of each range from the best point so far.
 
 An *effort* is a share of the study's accuracy: of its `replications`, or of those that its
 `relative_error` would take. It is never fewer than ten replications, and has no effect on a model

@@ -21,11 +21,11 @@ SHARES = [f"{part}_{stage}" for part in ("ordinary", "train") for stage in (2, 3
 NETS = {
     "truck-warranty": (
         300,
-        5000,
-        200_000,
+        2000,
+        100_000,
         {"interval": 188_000, **dict.fromkeys(SHARES, 0), "train_4": 1},
     ),
-    "maintenance": (60, 1000, 10_000, {"interval": 4651}),
+    "maintenance": (60, 500, 5000, {"interval": 4651}),
 }
 SEARCHES = {"full accuracy": {"first_effort": 1}, "accuracy control": {}}
 

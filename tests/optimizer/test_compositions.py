@@ -206,3 +206,22 @@ def test_amp_leaves_the_valley_that_its_local_strategy_ends_in():
     both = peaks.minimise(peaks.many_peaks, space, {"name": "amp", "local": "fdsa"}, 1, **options)
     assert alone.best == pytest.approx((4.913181, 4.913181), abs=0.01)
     assert both.best == pytest.approx((7.978665, 7.978665), abs=0.01)
+
+
+def test_an_attempt_that_finds_nothing_new_does_not_hold_up_the_study():
+    strategy = {"name": "annealing", "moves": 10_000_000}
+    result = run_study(study_of(strategy=strategy, variables={"x": [0, 1], "y": {"step": 5}}))
+    assert (result.evaluations, result.stopped_by) == (6, "exhausted")
+
+
+def test_an_inner_strategy_does_not_speak_for_the_whole_study():
+    strategy = {"name": "multi-phase", "base": {"name": "multi-stage", "stages": 1}}
+    assert run_study(study_of(strategy=strategy)).optima == ()
+
+
+def test_a_global_strategy_in_the_local_place_finds_no_false_optima_in_a_bowl():
+    strategy = {"name": "multi-stage", "local": "pso", "radius": 0.4, "stages": 3}
+    result = run_study(study_of(strategy=strategy, stop={"evaluations": 3000}))
+    assert [optimum.parameters for optimum in result.optima] == [
+        pytest.approx({"x": 1, "y": -2}, abs=0.1)
+    ]
