@@ -29,7 +29,7 @@ _NEEDS_SIMULATION = (
 _NEEDS_HISTORY = "a probability that reads the time does not say when its event first occurs."
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Methods:
     """`named` are the standard measures that the document itself uses. At `defaults`, the
     parameters' own values, the size of the tree is judged."""
@@ -38,6 +38,7 @@ class Methods:
     named: frozenset[str]
     defaults: Values
     _combinations: dict[tuple[Analysis, bool], Combination] = field(default_factory=dict)
+    _too_large: tuple[str, str] | None = None
 
     def solver(self, measures: Measures, analysis: Analysis) -> Solver:
         statistics = measures.statistics
@@ -107,7 +108,14 @@ class Methods:
             if not is_markovian(module) or not (insists or has_few_states(module, self.defaults)):
                 return None
         combination = Combination(tree, modules, analysis)
-        combination.at(self.defaults, lambda: None)
+        if self._too_large:
+            raise TooLargeError(*self._too_large)
+        try:
+            combination.at(self.defaults, lambda: None)
+        except TooLargeError as error:
+            # Finding this out takes seconds, so it is done once.
+            self._too_large = error.problem, error.where
+            raise
         # Only the last is kept, for the page that asks for measures, curves and cut sets in turn.
         self._combinations.clear()
         self._combinations[analysis, insists] = combination
