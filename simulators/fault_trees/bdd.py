@@ -15,6 +15,9 @@ from simulators.kernels.jit import Array
 _FIRST_NODES = 2**12
 _MOST_CACHED = 2**22
 _WORK_BETWEEN_PULSES = 500_000
+# A call from Python takes as long as this many steps, however little it does.
+_STEPS_PER_CALL = 50
+_CALLS_PER_LEVEL = 8
 # Each level that an operation descends leaves this many tasks behind, at most.
 _TASKS_PER_LEVEL = 8
 
@@ -32,6 +35,7 @@ class Builder:
         self, levels: int, steps: int, pulse: Callable[[], None], nodes: Array = _TERMINALS
     ) -> None:
         self._steps_left = steps
+        self._calls_left = steps // _STEPS_PER_CALL + _CALLS_PER_LEVEL * levels + 1
         self._pulse = pulse
         self._cursor = np.zeros(1, operations.CURSOR)
         self._tasks = np.zeros(_TASKS_PER_LEVEL * (levels + 2), operations.TASK)
@@ -57,6 +61,9 @@ class Builder:
             self._pulse()
 
     def apply(self, operation: Operation, left: int, right: int = FALSE) -> int:
+        self._calls_left -= 1
+        if self._calls_left < 0:
+            raise OutOfStepsError
         cursor = self._cursor[0]
         self._tasks[0] = (operations.EXPAND, operation, left, right)
         cursor["tasks"], cursor["results"] = 1, 0

@@ -114,7 +114,10 @@ class TreeSimulator:
             return MAY_NEVER_FAIL
         if "max_events" not in error.problem or MTTF in self._required:
             raise error
-        return "the top event is too rare to wait for. Name it under [measures] to insist."
+        return (
+            "the top event is too rare to wait for, or may never occur. To insist, name the "
+            "measure under [measures]."
+        )
 
     def _gaps(self, values: Values, monitor: Monitor) -> dict[int, str]:
         check_setting(self._tree, values)

@@ -26,13 +26,13 @@ def weak_points(combined: Combined, horizon: float | None, limit: int) -> dict[s
     top = float(diagram.chance(TRUE, chances, combined.pulse)[0])
     cut_sets = _cut_sets(combined)
     likeliest = cut_sets.likeliest(chances.failed[:, 0]) if cut_sets else ()
+    listed = [
+        {"events": sorted(str(diagram.variables[i]) for i in members), "probability": chance}
+        for members, chance in islice(likeliest, limit)
+    ]
     return {
         "top_probability": top,
-        "cut_set_count": cut_sets.count if cut_sets else None,
-        "cut_sets": [
-            {"events": sorted(str(diagram.variables[i]) for i in members), "probability": chance}
-            for members, chance in islice(likeliest, limit)
-        ],
+        "cut_sets": {"count": cut_sets.count if cut_sets else None, "likeliest": listed},
         "importance": _importance(combined, chances, top)[:limit],
     }
 

@@ -38,6 +38,6 @@ def main():
         result, seconds = timed(document)
         sizes = [len(document["events"]), shared, result.details["diagram_nodes"]]
         ratio = seconds_to_simulate(document) / seconds
-        rows.append([*sizes, result.details["cut_set_count"], f"{seconds:.2f}", f"{ratio:.0f}"])
+        rows.append([*sizes, result.details["cut_sets"]["count"], f"{seconds:.2f}", f"{ratio:.0f}"])
     header = ["Events", "Shared", "Nodes", "Cut sets", "CPU seconds", "Simulation to 1% ÷ exact"]
     table("300 gates", header, rows)

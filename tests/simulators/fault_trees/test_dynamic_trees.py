@@ -171,7 +171,7 @@ def test_a_study_finds_the_cheapest_station_that_meets_its_target():
 
     designs = itertools.product(range(1, 6), range(5), range(1, 4), range(1, 3))
     best = min((d for d in designs if station_unavailability(*d) <= 0.0005), key=lambda d: cost(*d))
-    found = run_study(study_of(example("pumping-station"), strategy={"name": "pso"})).best
+    found = run_study(study_of(example("pumping-station"), strategy={"name": "pso"}, seed=1)).best
     assert tuple(found.parameters.values()) == best
     assert found.measures["unavailability"].value == pytest.approx(station_unavailability(*best))
 

@@ -81,7 +81,7 @@ def test_an_inner_tree_joins_the_diagram_of_the_outer_one():
     )
     result = solve(model, {"pair_n": 3})
     assert result.measures["unavailability"].value == pytest.approx(0.5 / 64)
-    assert result.details["cut_sets"][0]["events"] == [
+    assert result.details["cut_sets"]["likeliest"][0]["events"] == [
         "link",
         "site/a[1]",
         "site/a[2]",

@@ -56,10 +56,12 @@ def test_random_trees_agree_with_enumeration(seed):
 
     found = weak_points(Evaluator(model), limit=300)
     minimal = sorted(sorted(s) for s in failing if not any(other < s for other in failing))
-    assert sorted(cut_set["events"] for cut_set in found["cut_sets"]) == minimal
-    assert found["cut_set_count"] == len(minimal)
+    assert sorted(cut_set["events"] for cut_set in found["cut_sets"]["likeliest"]) == minimal
+    assert found["cut_sets"]["count"] == len(minimal)
     chances = sorted((math.prod(events[e] for e in s) for s in minimal), reverse=True)
-    assert [cut_set["probability"] for cut_set in found["cut_sets"]] == pytest.approx(chances)
+    assert [cut_set["probability"] for cut_set in found["cut_sets"]["likeliest"]] == pytest.approx(
+        chances
+    )
     for row in found["importance"] if top else ():
         with_it, without = (enumerated({**events, row["event"]: p}, failing) for p in (1, 0))
         assert row["birnbaum"] == pytest.approx(with_it - without, abs=1e-14)
@@ -84,7 +86,7 @@ def test_a_chain_of_gates_may_be_thousands_deep():
     gates = {f"g{i}": gate("or", f"e{i}", f"g{i + 1}" if i < 2999 else "e0") for i in range(3000)}
     result = solve(tree({f"e{i}": 1e-4 for i in range(3000)}, gates))
     assert result.measures["unavailability"].value == pytest.approx(1 - (1 - 1e-4) ** 3000)
-    assert result.details["cut_set_count"] == 3000
+    assert result.details["cut_sets"]["count"] == 3000
 
 
 def test_tiny_probabilities_keep_their_digits():
