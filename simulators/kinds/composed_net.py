@@ -22,13 +22,13 @@ _PRIORITY = 5e6
 
 def build(table: Any, parameters: Parameters) -> tuple[System, Measures]:
     """To the net, each inner model is a place that holds a token while its condition does."""
-    if not table.models:
+    # The table of a coloured net has no such key.
+    if not getattr(table, "models", None):
         return petri_net.KIND.build(table, parameters)
     check_names("models", table.models, taken={**parameters, **table.places, **table.random})
     places = {**table.places, **dict.fromkeys(table.models, "0")}
     net, measures = petri_net.KIND.build(table.model_copy(update={"places": places}), parameters)
-    if not isinstance(net, Net):
-        raise ModelError("only a net without colours can hold other models.", "models")
+    assert isinstance(net, Net)
     for name, transition in net.transitions.items():
         for place in sorted(table.models.keys() & {*transition.inputs, *transition.outputs}):
             raise ModelError(

@@ -11,9 +11,9 @@ from pydantic import BeforeValidator, Field
 
 from simulators.analysis import Analysis
 from simulators.document import Kind, ModelTable, Solver
-from simulators.errors import ModelError, excerpt, located, suggest
+from simulators.errors import ModelError, excerpt, located
 from simulators.expressions import Expression, Scope, evaluate_number
-from simulators.expressions.scope import check_names
+from simulators.expressions.scope import check_known, check_names
 from simulators.expressions.syntax import (
     ONE,
     ZERO,
@@ -120,19 +120,18 @@ def _check_states(table: StateSpaceTable, parameters: Parameters) -> None:
         if count > 1:
             raise ModelError(f"{excerpt(state)} is listed twice.", "states")
     check_names("states", states, taken={**parameters, **table.random})
-    _check_known("state", [table.initial], states, "initial")
+    _check_all("state", [table.initial], states, "initial")
     for name, move in table.transitions.items():
-        _check_known("state", move.sources, states, f"transitions.{name}.from")
-        _check_known("state", move.targets, states, f"transitions.{name}.to")
+        _check_all("state", move.sources, states, f"transitions.{name}.from")
+        _check_all("state", move.targets, states, f"transitions.{name}.to")
         if not move.sources or not move.targets:
             raise ModelError('"from" and "to" each need a state.', f"transitions.{name}")
     check_total_size(sum(len(m.sources) * len(m.targets) for m in table.transitions.values()))
 
 
-def _check_known(what: str, names: Collection[str], known: Collection[str], where: str) -> None:
+def _check_all(what: str, names: Collection[str], known: Collection[str], where: str) -> None:
     for name in names:
-        if name not in known:
-            raise ModelError(f"unknown {what} {excerpt(name)}.{suggest(name, known)}", where)
+        check_known(what, name, known, where)
 
 
 def _as_transition(move: MoveTable) -> dict[str, Any]:
@@ -143,8 +142,8 @@ def _as_transition(move: MoveTable) -> dict[str, Any]:
 def _reward(where: str, reward: RewardTable, table: StateSpaceTable, scope: Scope) -> MeasureTable:
     if not reward.states and not reward.transitions:
         raise ModelError('a reward needs "states", "transitions" or both.', where)
-    _check_known("state", reward.states, set(table.states), f"{where}.states")
-    _check_known("transition", reward.transitions, table.transitions, f"{where}.transitions")
+    _check_all("state", reward.states, set(table.states), f"{where}.states")
+    _check_all("transition", reward.transitions, table.transitions, f"{where}.transitions")
     for key, amounts in (("states", reward.states), ("transitions", reward.transitions)):
         for name, amount in amounts.items():
             scope.read(amount, f"{where}.{key}.{name}")
