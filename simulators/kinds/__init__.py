@@ -10,6 +10,7 @@ _MODULES = {
     "state-space": "simulators.kinds.state_space",
     "fault-tree": "simulators.kinds.fault_tree",
     "function": "simulators.kinds.function",
+    "external": "simulators.kinds.external",
 }
 
 

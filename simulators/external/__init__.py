@@ -1,0 +1,1 @@
+"""Outside simulators, which an administrator registers and a model then names."""
