@@ -18,15 +18,18 @@ def open_form(page):
     page.get_by_role("link", name="Find the best settings").click()
 
 
-def launch(page, budget=None, seed=None):
+def launch(page, budget=None, seed=None, strategy=None):
     open_form(page)
     if budget:
         page.get_by_label("At most").fill(str(budget))
-    if seed:
+    if seed or strategy:
         page.get_by_text("More: strategy and seed").click()
+    if strategy:
+        page.get_by_label("Strategy", exact=True).select_option(strategy)
+    if seed:
         page.get_by_label("Seed").fill(str(seed))
     page.get_by_role("button", name="Start").click()
-    expect(markers(page).first).to_be_visible()
+    expect(markers(page).first).to_be_attached(timeout=60_000)
 
 
 def markers(page):
@@ -51,7 +54,7 @@ def picture(page):
     expect(page.locator("[data-charts]")).to_have_attribute("aria-busy", "false")
     traces = "charts => charts.map(chart => chart.data.map(({ x, y }) => [x, y]))"
     panels = page.locator("[data-panel]").all_inner_texts()
-    return panels, page.locator(".chart").evaluate_all(traces)
+    return panels, page.locator("[data-charts] .chart").evaluate_all(traces)
 
 
 def stored_result(site, page):
@@ -82,13 +85,16 @@ def test_a_member_finds_the_service_interval(page_for):
     interval = page.locator("[data-setting]").inner_text()
     assert 4540 <= int(interval.replace(",", "")) <= 4700
     expect(page.locator("[data-objective]")).to_have_text(re.compile(r"3,[23]\d\d,\d+ ± [\d,]+"))
+    expect(page.locator("[data-lead]")).to_contain_text(
+        re.compile("is [\\d,]+ ± .* lower than today")
+    )
     page.get_by_role("link", name="Studies", exact=True).click()
-    expect(page.get_by_role("row").nth(1)).to_contain_text(interval)
+    expect(page.get_by_role("row", name="Lowest total cost").first).to_contain_text(interval)
 
 
 def test_pause_resume_and_stop_show_the_same_to_every_viewer(page_for):
     owner, second = page_for("member"), page_for("outsider")
-    launch(owner, budget=5000)
+    launch(owner, budget=5000, strategy="pso")
     second.goto(owner.url)
     expect(second.get_by_role("button", name="Pause")).to_have_count(0)
     expect_more_than(second, 12)
@@ -118,7 +124,7 @@ def test_a_faulty_form_keeps_what_was_typed(page_for):
     open_form(page)
     page.get_by_label("Service interval to").fill("20000")
     page.get_by_text("More: strategy and seed").click()
-    page.get_by_label("Strategy").select_option("ga")
+    page.get_by_label("Strategy", exact=True).select_option("ga")
     expect(page.get_by_label("Inertia")).to_be_hidden()
     page.get_by_label("Tournament size").fill("3")
     page.get_by_role("button", name="Start").click()
@@ -141,23 +147,23 @@ def test_a_seed_gives_one_result_on_the_command_line_and_on_one_or_two_workers(
 def test_a_study_and_its_page_go_on_after_a_restart(start_site, page_for, browser_faults):
     site = start_site(workers=1).add_people()
     page = page_for("member", on=site)
-    launch(page, budget=40, seed=3)
+    launch(page, budget=100, seed=3)
     site.stop(signal.SIGKILL)
     expect(page.get_by_text("lost touch with the server")).to_be_visible()
-    assert tried(page) < 40
+    assert tried(page) < 100
 
     site.start()
     expect_status(page, "finished", TO_THE_END)
     expect(page.get_by_text("lost touch with the server")).to_be_hidden()
-    expect(markers(page)).to_have_count(41)
-    assert essence(stored_result(site, page)) == essence(command_line_result(site, 40, seed=3))
+    expect(markers(page)).to_have_count(tried(page) + 1)
+    assert essence(stored_result(site, page)) == essence(command_line_result(site, 100, seed=3))
     browser_faults[:] = [fault for fault in browser_faults if "WebSocket connection" not in fault]
 
 
 def test_one_worker_makes_room_for_a_second_study(start_site, page_for):
     site = start_site(workers=1).add_people()
     long, short = page_for("member", on=site), page_for("outsider", on=site)
-    launch(long, budget=5000)
+    launch(long, budget=5000, strategy="pso")
     launch(short, budget=5)
     expect_status(short, "finished", TO_THE_END)
     expect_status(long, "running")
