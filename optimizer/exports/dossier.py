@@ -21,7 +21,7 @@ class Dossier:
     legend: Legend
     document: Mapping[str, Any]
     model_name: str
-    model_text: str
+    model_text: Callable[[], str]
     answer: Answer
     generations: Records
     evaluations: Records
@@ -56,7 +56,7 @@ class Transcript(records.Observer):
             legend=legend,
             document=study.document,
             model_name=study.model.name,
-            model_text=to_toml(study.model.document),
+            model_text=lambda: to_toml(study.model.document),
             answer=Answer(legend, result.to_json()),
             generations=_in_order(self._generations),
             evaluations=_in_order(self._evaluations),

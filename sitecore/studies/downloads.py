@@ -13,6 +13,7 @@ from django.utils.http import content_disposition_header
 from optimizer.exports import FORMATS
 from optimizer.exports.answer import Figure, Record
 from optimizer.exports.dossier import Dossier
+from sitecore.catalogue.rewriting import rewrite
 from sitecore.studies.evaluations import Row
 from sitecore.studies.models import Study
 
@@ -42,7 +43,8 @@ def _dossier(study: Study) -> Dossier:
         legend=study.legend,
         document=study.document,
         model_name=study.version.entry.name,
-        model_text=study.version.text,
+        # With its inner models embedded, so that the file works away from the site.
+        model_text=lambda: rewrite(study.version.text, study.version.document),
         answer=study.answer,
         generations=lambda: _records(study.generations.all()),
         evaluations=lambda: _records(study.evaluations.all()),

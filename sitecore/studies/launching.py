@@ -48,7 +48,7 @@ def plan_for(
 def launch(
     version: ModelVersion, document: Mapping[str, Any], owner: User, start_from: Study | None = None
 ) -> Study:
-    """Raises ModelError as `plan_for` does."""
+    """Raises ModelError as `plan_for` does, and if the model is archived."""
     study = _create(version, plan_for(version.model, document, start_from), owner)
     request_driver(study.pk, Kind.NEWCOMER)
     return study
@@ -82,6 +82,8 @@ def go_on(earlier: Study, more: Mapping[str, float], owner: User) -> Study:
 
 
 def _create(version: ModelVersion, plan: optimizer.Study, owner: User, **fields: Any) -> Study:
+    if version.entry.archived:
+        raise ModelError("this model is archived. An expert can bring it back.", "model")
     legend = Legend.of(plan)
     return Study.objects.create(
         version=version,

@@ -68,10 +68,11 @@ class LaunchForm(forms.Form):
         self.stop = StopForm(data, given.get("stop", {}))
         self.about = AboutForm(data)
         self.nothing_varies = False
+        self._is_archived = version.entry.archived
 
     @property
     def can_launch(self) -> bool:
-        return bool(self.ranges and self.goals.offered)
+        return bool(self.ranges and self.goals.offered) and not self._is_archived
 
     @property
     def is_guided(self) -> bool:

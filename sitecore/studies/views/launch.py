@@ -26,7 +26,7 @@ def launch(request: HttpRequest, pk: int) -> HttpResponse:
     version = version_shown(request, entry)
     like, start_from = (study_named_in(request, key, entry) for key in ("like", "from"))
     form = LaunchForm(version, posted(request), like=like, start_from=start_from)
-    if form.is_valid():
+    if form.can_launch and form.is_valid():
         return redirect(launching.launch(version, form.plan.document, user))
     context = {"entry": entry, "version": version, "form": form, "like": like}
     return render(request, "studies/launch.html", context)

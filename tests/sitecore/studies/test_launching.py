@@ -7,7 +7,9 @@ from pytest_django.asserts import assertContains, assertNotContains
 
 from optimizer.strategies import DEFAULT_STRATEGY, STRATEGIES
 from optimizer.strategies.settings import describe_settings
-from sitecore.catalogue.publishing import publish, revise
+from simulators import ModelError
+from sitecore.catalogue.models import CatalogueModel
+from sitecore.catalogue.publishing import archive, publish, revise
 from sitecore.studies.forms.numbers import NumberField
 from sitecore.studies.models import Study
 from sitecore.studies.queues import Queues
@@ -253,6 +255,14 @@ def test_a_model_without_objectives_offers_its_measures(start, bowl_text, expert
     start({"goal": "maximize:loss"}, publish(before + rest[rest.index("[analysis]") :], expert))
     study = Study.objects.get()
     assert (study.document["maximize"], study.name) == ("loss", "Highest loss")
+
+
+def test_an_archived_model_takes_no_new_study(start, launch, bowl):
+    archive(bowl)
+    assertContains(start(), "This model is archived")
+    with pytest.raises(ModelError, match="archived"):
+        launch(CatalogueModel.objects.get())
+    assert not Study.objects.exists()
 
 
 def test_a_model_with_nothing_to_tune_says_so(start, expert):
