@@ -41,6 +41,7 @@ class ModelTable(Table):
     name: Annotated[str, Field(max_length=200)] = ""
     description: str = ""
     tags: list[str] = Field(default_factory=list)
+    notes: list[str] = Field(default_factory=list)
     parameters: dict[str, Annotated[ParameterTable, shorthand("value")]] = Field(
         default_factory=dict
     )

@@ -41,6 +41,10 @@ class Model:
     analysis: Analysis = field(repr=False)
     system: System = field(repr=False)
     source: str | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    """What was renamed, assumed or dropped when it came from another tool."""
+    imported_from: str | None = field(default=None, repr=False)
+    """The format of the file just read, unless that was our own."""
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any], source: str | None = None) -> Model:
@@ -65,6 +69,7 @@ class Model:
                 analysis=table.analysis,
                 system=system,
                 source=source,
+                notes=tuple(table.notes),
             )
             for name, objective in table.objectives.items():
                 with located(f"objectives.{name}"):

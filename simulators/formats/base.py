@@ -42,6 +42,8 @@ class Imported:
 
     document: Document
     notes: Sequence[str] = ()
+    format: str = ""
+    """Its name, for people: "GreatSPN PNPRO"."""
 
 
 class AmbiguousFileError(ModelError):

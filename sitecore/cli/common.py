@@ -10,7 +10,7 @@ import typer
 from sitecore.cli import output
 
 if TYPE_CHECKING:
-    from simulators import Evaluator
+    from simulators import Evaluator, Model
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -18,7 +18,20 @@ INTERRUPTED = 130
 Net = Annotated[
     str | None, typer.Option(metavar="NAME", help="The net to take from a file of several.")
 ]
+Dialect = Annotated[
+    str | None,
+    typer.Option(metavar="prom|pm4py", help="The tool that wrote a stochastic PNML file."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
+
+def print_import_notes(model: "Model") -> None:
+    """Say what was renamed, assumed or dropped, if the model was just read from another format."""
+    if model.imported_from and model.notes:
+        typer.echo(f"Imported from {model.imported_from}:", err=True)
+        for note in model.notes:
+            printable = "".join(c if c.isprintable() else " " for c in note)
+            typer.echo(f"  - {printable}", err=True)
 
 
 def start_kernels(evaluator: "Evaluator") -> None:
