@@ -15,6 +15,8 @@ from optimizer.strategies.modern.survey import Survey
 CLEARLY = 3.0
 # Rare events hide in a handful of replications, so no point is turned away on fewer.
 _FEWEST_TO_SCREEN = 4
+# A first look costs between these shares of a full one.
+_SCREENING_SHARES = 0.06, 0.4
 
 
 class Ladder:
@@ -46,9 +48,10 @@ class Ladder:
 
     def admit(self, points: Sequence[Point], survey: Survey | None) -> Steps[None]:
         """Evaluate new points, first at a lower level if that can tell the hopeless ones."""
-        lower = [n for n in self.levels[:-1] if _FEWEST_TO_SCREEN <= n <= self.level / 2.5]
+        least = max(_FEWEST_TO_SCREEN, self.level * _SCREENING_SHARES[0])
+        lower = [n for n in self.levels if least <= n <= self.level * _SCREENING_SHARES[1]]
         if lower and survey is not None and survey.feasible:
-            yield from self.run(points, lower[-2] if len(lower) > 1 else lower[-1])
+            yield from self.run(points, lower[0])
             points = self.in_the_running(points, survey.table.points[survey.leader])
         if points:
             yield from self.run(points, self.level)

@@ -11,6 +11,9 @@ from optimizer.strategies.modern.survey import Modeller, Surrogate, Survey
 
 _CANDIDATES = 100
 _MOST_NEIGHBOURS = 120
+_WIDEST = 0.3
+# A region that shrank as fast as points gather would be stuck in any narrow, bent valley.
+_SLOWEST_SHRINKING = 0.7
 # A valley is done with when its nearest points are this close, or differ by this share of the
 # survey's depth. The first share serves the leader, and the second any other valley.
 _FINEST = 1e-8
@@ -27,6 +30,7 @@ class Moves:
         self._modellers = {"leader": Modeller(d, waves=False), "other": Modeller(d, waves=False)}
         self._local: dict[int, tuple[Surrogate, Floats, Floats]] = {}
         self._surveyed: Survey | None = None
+        self._trusted: dict[str, tuple[Floats, float]] = {}
 
     def improve(self, survey: Survey, picker: Picker) -> Floats | None:
         """Where the surrogate of the whole space expects the greatest improvement."""
@@ -99,7 +103,7 @@ class Moves:
             self._surveyed, self._local = survey, {}
         again = centre in self._local
         if not again:
-            found = self._trust_region(survey, centre, self._modellers[role], tolerance)
+            found = self._trust_region(survey, centre, role, tolerance)
             if found is None:
                 return None
             self._local[centre] = found
@@ -114,7 +118,7 @@ class Moves:
         return position
 
     def _trust_region(
-        self, survey: Survey, centre: int, modeller: Modeller, tolerance: float
+        self, survey: Survey, centre: int, role: str, tolerance: float
     ) -> tuple[Surrogate, Floats, Floats] | None:
         """Its size is the distance to the nearest points. So it shrinks as steps fail and leave
         points around the centre, and grows as they succeed. None if there is no more to gain."""
@@ -124,7 +128,7 @@ class Moves:
         count = min((d + 1) * (d + 2) // 2 + d + 4, 40 + 2 * d, _MOST_NEIGHBOURS)
         rows = np.argsort(apart, kind="stable")[: max(count, 8)]
         close = rows[: d + 3]
-        radius = min(1.5 * apart[close[-1]], 0.3)
+        radius = min(1.5 * apart[close[-1]], _WIDEST)
         if len(rows) < 4 or radius < _FINEST:
             return None
         relief = np.ptp(table.values[close])
@@ -132,7 +136,13 @@ class Moves:
             drowned = not self._archive.common and relief < 4 * np.sqrt(table.noise[close].mean())
             if drowned or relief <= tolerance * survey.depth:
                 return None
+        if role in self._trusted:
+            before, trusted = self._trusted[role]
+            moved = float(np.abs(here - before).max())
+            if moved <= 2 * trusted:
+                radius = min(max(radius, _SLOWEST_SHRINKING * trusted, 2 * moved), _WIDEST)
+        self._trusted[role] = here, radius
         reach = np.maximum(np.abs(table.positions[rows] - here).max(axis=0), radius)
-        surrogate = modeller.fit(table, rows, here - reach, 2 * reach, learn=True)
+        surrogate = self._modellers[role].fit(table, rows, here - reach, 2 * reach, learn=True)
         radii = np.maximum(radius, 1.01 * cells)
         return surrogate, np.maximum(here - radii, 0.0), np.minimum(here + radii, 1.0)

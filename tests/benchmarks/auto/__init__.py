@@ -2,7 +2,7 @@
 
 
 def main():
-    from tests.benchmarks.auto import published, ranks
+    from tests.benchmarks.auto import coverage, firings, published, ranks
 
-    for part in (ranks, published):
+    for part in (ranks, published, firings, coverage):
         part.main()
