@@ -31,9 +31,9 @@ class Bookmarks:
         self._course = hashlib.sha256()
         self._next_check = 1
 
-    def seconds(self, occasion: str, generation: int, now: float) -> float:
-        """The time at which the study first came here."""
-        return float(self._first(occasion, generation, now))
+    def times(self, occasion: str, generation: int, now: list[float]) -> list[float]:
+        """What the clocks read when the study first came here."""
+        return list(self._first(occasion, generation, now))
 
     def on_course(self, generation: int, requests: Sequence[Request]) -> bool:
         """False, once, when the search has asked for other points than it did the first time."""

@@ -1,6 +1,8 @@
 """What a study has spent, and what it may still spend."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from optimizer.stopping import Stop
@@ -25,6 +27,8 @@ class Budget:
     replications: int = 0
     events: int = 0
     cpu_seconds: float = 0.0
+    thinking_seconds: float = 0.0
+    """The strategy's own processor time. It counts against a limit, and is only kept for that."""
     _cpu_nanoseconds: int = 0
     _started: float = field(default_factory=time.monotonic)
     _charged: float = field(default_factory=time.monotonic)
@@ -35,6 +39,18 @@ class Budget:
         self._cpu_nanoseconds += round(cpu_seconds * 1e9)
         self.cpu_seconds = self._cpu_nanoseconds / 1e9
         self._charged = time.monotonic()
+
+    @contextmanager
+    def thinking(self) -> Iterator[None]:
+        if self.stop.cpu_seconds is None:
+            yield
+            return
+        started = time.thread_time()
+        try:
+            yield
+        finally:
+            self.thinking_seconds += time.thread_time() - started
+            self._charged = time.monotonic()
 
     @property
     def seconds(self) -> float:
@@ -52,7 +68,11 @@ class Budget:
         in_hand = time.monotonic() - self._charged
         for key, spent, limit in (
             ("seconds", self.seconds, self.stop.seconds),
-            ("cpu_seconds", self.cpu_seconds + in_hand, self.stop.cpu_seconds),
+            (
+                "cpu_seconds",
+                self.cpu_seconds + self.thinking_seconds + in_hand,
+                self.stop.cpu_seconds,
+            ),
         ):
             if limit is not None and spent >= limit - self._time_to_leave(limit):
                 return key
@@ -69,15 +89,15 @@ class Budget:
         wanted = _EVALUATIONS_RESERVED * self.cpu_seconds / self.evaluations
         return min(max(wanted, _LEAST_RESERVE * limit), _MOST_RESERVE * limit)
 
-    def outlook(self, stop: Stop, seconds: float) -> tuple[float, float] | None:
+    def outlook(self, stop: Stop, seconds: float, thinking: float) -> tuple[float, float] | None:
         """Under a limit on time: the share of it that is gone, and the replications that would
-        fit into the rest. It reads no clock, so given the same ``seconds`` it replays."""
+        fit into the rest. It reads no clock, so given the same times it replays."""
         cores = max(self.cpu_seconds / seconds, 1.0) if seconds else 1.0
         speed = self.replications / max(self.cpu_seconds, 1e-6)
         outlooks = []
         for spent, limit, rate in (
             (seconds, stop.seconds, speed * cores),
-            (self.cpu_seconds, stop.cpu_seconds, speed),
+            (self.cpu_seconds + thinking, stop.cpu_seconds, speed),
         ):
             if limit is not None:
                 usable = limit if self.confirming else limit - self._time_reserved(limit)
@@ -100,7 +120,7 @@ class Budget:
         )
         shares = (
             (self.seconds, stop.seconds),
-            (self.cpu_seconds, stop.cpu_seconds),
+            (self.cpu_seconds + self.thinking_seconds, stop.cpu_seconds),
             (self.replications, stop.replications),
             *(points if told is None else [(told, 1 + extra * _MOST_RESERVE)]),
             (

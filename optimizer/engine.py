@@ -165,7 +165,7 @@ class _Run:
         cache = self.cache
         if self.budget.generations > self.shortlisted_at + 1:
             cache.shortlist = None
-        with suppress(StopIteration):
+        with suppress(StopIteration), self.budget.thinking():
             step = next(steps) if scores is None else steps.send(scores)
             while not isinstance(step, list):
                 if isinstance(step, Optima):
@@ -204,11 +204,11 @@ class _Run:
         )
 
     def _outlook(self, stop: Stop, occasion: str) -> tuple[float, float] | None:
-        seconds = 0.0
-        if stop.seconds is not None:
-            generation = self.budget.generations + 1
-            seconds = self.bookmarks.seconds(occasion, generation, self.budget.seconds)
-        return self.budget.outlook(stop, seconds)
+        budget = self.budget
+        if stop.seconds is None and stop.cpu_seconds is None:
+            return None
+        now = [budget.seconds, budget.thinking_seconds]
+        return budget.outlook(stop, *self.bookmarks.times(occasion, budget.generations + 1, now))
 
     def _replications_to_select(self) -> int | None:
         left = self.budget.replications_left()

@@ -101,6 +101,10 @@ def _margin(result: Result, margin: Formula) -> Estimate:
         return Estimate(-math.inf)
     if math.isnan(found.value):
         return Estimate(-math.inf)
+    # What never varied is taken as fixed, like a count of services, unless it is an event that has
+    # not been seen yet and the limit leaves room to show that it is rare enough.
+    if not found.standard_error and not (found.value and result.is_unseen(margin)):
+        return Estimate(found.value)
     # The half-width also allows for few replications, for skew and for events not yet seen.
     quantile = NormalDist().inv_cdf((1 + result.confidence) / 2)
     error = (found.half_width or 0.0) / quantile

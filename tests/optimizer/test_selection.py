@@ -158,3 +158,10 @@ def test_a_trade_off_gives_points_along_the_true_front(strategy, noise):
     assert result.confirmed
     assert result.best in result.front
     assert math.dist(result.best.parameters.values(), (0.9, 0)) < 0.3
+
+
+def test_a_measure_that_chance_does_not_touch_may_sit_right_on_its_limit():
+    model = function_model("x", noise=1, measures={"load": "x"})
+    study = study_of(model, constraints=["load >= 3"])
+    best = run_study(trying(study, (2.0, 0.0), (3.0, 0.0), (4.0, 0.0))).best
+    assert (best.parameters["x"], best.doubtful) == (3, ())

@@ -53,8 +53,6 @@ class Bayesian(Strategy):
                 if survey is None or survey.surrogate is None:
                     break
                 # One point of a batch tries the place that the process would name as the answer.
-                move = moves.exploit if place == 1 else moves.improve
-                if (position := move(survey, picker)) is not None:
-                    survey.surrogate.expect(position)
+                moves.make(moves.exploit if place == 1 else moves.improve, survey, picker)
             picker.fill(self.batch)
             points = picker.points or context.first_points(self.batch)

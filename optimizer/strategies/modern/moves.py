@@ -1,13 +1,17 @@
 """The ways in which ``auto`` and ``bayesian`` come to a new point."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from optimizer.strategies.modern.archive import Archive
+from optimizer.strategies.modern.blas import one_thread
 from optimizer.strategies.modern.kernel import Floats
 from optimizer.strategies.modern.picking import Picker
 from optimizer.strategies.modern.survey import Modeller, Surrogate, Survey
+
+Move = Callable[[Survey, Picker], Floats | None]
 
 _CANDIDATES = 100
 _MOST_NEIGHBOURS = 120
@@ -31,6 +35,14 @@ class Moves:
         self._local: dict[int, tuple[Surrogate, Floats, Floats]] = {}
         self._surveyed: Survey | None = None
         self._trusted: dict[str, tuple[Floats, float]] = {}
+
+    def make(self, move: Move, survey: Survey, picker: Picker) -> Floats | None:
+        """Make a move, and let the next one know of it."""
+        with one_thread():
+            position = move(survey, picker)
+            if position is not None and survey.surrogate is not None:
+                survey.surrogate.expect(position)
+        return position
 
     def improve(self, survey: Survey, picker: Picker) -> Floats | None:
         """Where the surrogate of the whole space expects the greatest improvement."""

@@ -56,7 +56,8 @@ class Plan:
             return cls(ledger, points, max(min(wanted, _OPEN_REPLICATIONS), points), True)
         if not limits:
             points = most or usual
-            return cls(ledger, points, max(_GIVEN_SHARE * needed, 1) * points, True)
+            worth = min(points, 2 * (cube.space.size or points))
+            return cls(ledger, points, max(_GIVEN_SHARE * needed, 1) * worth, True)
         replications = min(limits)
         # A budget that is ample for the usual number of points buys more of them, too.
         ample = replications / (usual * needed)

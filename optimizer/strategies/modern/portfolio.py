@@ -46,12 +46,11 @@ class Portfolio:
             }
             while weights and len(picker.points) < count:
                 move = self._next(weights)
-                position = getattr(self._moves, move)(survey, picker)
+                position = self._moves.make(getattr(self._moves, move), survey, picker)
                 # A surrogate has one lowest point, so a second would only repeat it.
                 if position is None or move == "exploit":
                     del weights[move]
                 if position is not None:
-                    survey.surrogate.expect(position)
                     self._proposed[picker.points[-1]] = move
         picker.fill(count)
         return picker.points

@@ -1,12 +1,14 @@
 """The lie of the land after a generation: which points lead, and surrogates of what is between."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.strategies.base import Shortlist
 from optimizer.strategies.modern.archive import Archive, Table
+from optimizer.strategies.modern.blas import one_thread
 from optimizer.strategies.modern.kernel import Floats, distances
 from optimizer.strategies.modern.process import Posterior, Process
 
@@ -16,6 +18,7 @@ Rows = NDArray[np.intp]
 _MOST_ROWS, _MOST_NOISY_ROWS = 130, 220
 _ALWAYS_LEARN_BELOW = 60
 _SHORTLIST = 5
+_MOST_SUMMITS = 400
 _PENALTY = 1e3
 
 
@@ -117,11 +120,15 @@ class Survey:
 
     def summits(self, among: int) -> list[int]:
         """Those of the best rows that have no better one among their nearest neighbours."""
-        positions = self.table.positions[self.order]
+        return [int(self.order[rank]) for rank in self._summit_ranks if rank < among]
+
+    @cached_property
+    def _summit_ranks(self) -> Rows:
+        positions = self.table.positions[self.order[: 4 * _MOST_SUMMITS]]
         neighbours = min(2 * positions.shape[1] + 2, len(positions))
-        apart = distances(positions[:among], positions)
+        apart = distances(positions[:_MOST_SUMMITS], positions)
         nearest = np.argpartition(apart, neighbours - 1, axis=1)[:, :neighbours]
-        return [int(self.order[rank]) for rank, near in enumerate(nearest) if near.min() >= rank]
+        return np.flatnonzero(nearest.min(axis=1) >= np.arange(len(nearest)))
 
     def contenders(self, count: int) -> list[int]:
         """The best rows, with a third of the places kept for the best of other valleys."""
@@ -159,7 +166,8 @@ class Surveyor:
             rows = self._informative(table, np.lexsort((beliefs, violations)), most)
             learn = self._surveys % (1 + len(rows) // _ALWAYS_LEARN_BELOW) == 0
             d = archive.cube.dimensions
-            surrogate = self._modeller.fit(table, rows, np.zeros(d), np.ones(d), learn)
+            with one_thread():
+                surrogate = self._modeller.fit(table, rows, np.zeros(d), np.ones(d), learn)
             if pooled:
                 beliefs = beliefs + 2 * np.sqrt(table.noise)
                 beliefs[rows] = surrogate.objective.denoised(archive.doubt())
