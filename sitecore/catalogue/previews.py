@@ -10,6 +10,9 @@ from simulators import Evaluator, Model, ModelError, Result, Sample
 from simulators.document import Monitor
 
 MAX_SECONDS = 15
+# A solver reports several times a second. One that is silent for longer is compiling its kernels,
+# which happens once and must not fail the first person who asks.
+_LONGEST_SILENCE = 2.0
 _GLIMPSE_SECONDS = 0.5
 _GLIMPSE_REPLICATIONS = 4096
 _AT_ONCE = threading.BoundedSemaphore(2)
@@ -22,10 +25,13 @@ def rationed(advice: str) -> Iterator[Monitor]:
         raise ModelError("The site is busy with other previews. Try again in a moment.")
     try:
         simulators.warm_up()
-        deadline = time.monotonic() + MAX_SECONDS
+        spent, last = 0.0, time.monotonic()
 
         def monitor(fraction: float) -> None:
-            if time.monotonic() > deadline:
+            nonlocal spent, last
+            now = time.monotonic()
+            spent, last = spent + min(now - last, _LONGEST_SILENCE), now
+            if spent > MAX_SECONDS:
                 raise ModelError(f"This takes more than {MAX_SECONDS} seconds. {advice}")
 
         yield monitor

@@ -13,6 +13,7 @@ from sitecore.accounts.permissions import require
 from sitecore.catalogue.documents import for_browser, table_at
 from sitecore.catalogue.models import CatalogueModel
 from sitecore.catalogue.publishing import archive
+from sitecore.catalogue.structure import has_markings
 
 _MEASURES_SHOWN = 200
 
@@ -38,6 +39,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             "more_measures": max(0, len(model.measures) - _MEASURES_SHOWN),
             "objectives": list(model.objectives.values()),
             "has_clock": model.kind != "function",
+            "has_markings": has_markings(model),
             "is_tunable": any(parameter.tunable for parameter in parameters),
         },
     )

@@ -26,6 +26,7 @@ _OF_INNER_MODELS = {"file", "catalogue", "document", "condition"}
 _KEYED_BY = {("transitions", key): "places" for key in ("from", "to", "read", "inhibit")}
 _KEYED_BY["objectives", "optimum_at"] = "parameters"
 _KEYED_BY["rewards", "transitions"] = "transitions"
+_AGGREGATES = {**AGGREGATES, "mean": ("transition", "expression")}  # Coloured nets have one more.
 _FORMULAS = {"objectives", "constraints"}
 _NOT_NAMESPACES = {"objectives", "analysis", "layout"}
 _BUILT_IN = {*CONSTANTS, "time", "horizon", "infinite"}
@@ -157,10 +158,10 @@ def _mentions(text: str, *, has_lines: bool) -> Iterator[_Mention]:
         ):
             if after == "=":
                 role = "definition"
-            elif before == "(" and AGGREGATES.get(calls[-1], ("",))[0] == "transition":
+            elif before == "(" and _AGGREGATES.get(calls[-1], ("",))[0] == "transition":
                 role = "transition"
             else:
-                role = "aggregated" if any(call in AGGREGATES for call in calls) else "value"
+                role = "aggregated" if any(call in _AGGREGATES for call in calls) else "value"
             yield _Mention(str(token), token.start_pos or 0, role)
 
 

@@ -103,6 +103,15 @@ def test_a_model_is_copied_compared_downloaded_and_archived(page_for, check_acce
     check_accessibility(page)
 
 
+def test_a_nets_states_are_explored_on_a_button(page_for):
+    page = page_for("member")
+    page.get_by_role("link", name="Preventive maintenance").first.click()
+    page.get_by_role("button", name="Explore the states").click()
+
+    # The first exploration on a machine compiles its kernel.
+    expect(page.locator(".structure dd").first).to_have_text("3", timeout=300_000)
+
+
 def test_measures_are_drawn_over_time_with_their_bands(page_for):
     page = page_for("member")
     page.get_by_role("link", name="Call centre").click()

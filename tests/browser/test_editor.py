@@ -1,8 +1,10 @@
 """The net editor, with a real mouse and keyboard."""
 
 import re
+from io import BytesIO
 from xml.etree import ElementTree
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
@@ -63,7 +65,7 @@ def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
-def test_an_expert_draws_and_publishes_a_net_and_a_member_optimises_it(page_for):
+def test_an_expert_draws_and_publishes_a_net_and_a_member_gets_the_workbook(page_for):
     publish_maintenance_model(page_for("expert"), "Drawn maintenance")
 
     page = page_for("member")
@@ -75,8 +77,15 @@ def test_an_expert_draws_and_publishes_a_net_and_a_member_optimises_it(page_for)
 
     study = page.locator("[data-study]")
     expect(study).to_have_attribute("data-status", "finished", timeout=300_000)
-    best = re.search(r"Service interval\D*([\d,]+)", study.inner_text())[1]
-    assert 4500 <= int(best.replace(",", "")) <= 4800
+    best = int(page.locator("[data-setting]").inner_text().replace(",", ""))
+    assert 4500 <= best <= 4800
+
+    button(page, "Download").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Excel").click()
+    workbook = openpyxl.load_workbook(BytesIO(download.value.path().read_bytes()))
+    summary = [cell for row in workbook.worksheets[0].values for cell in row]
+    assert {"Drawn maintenance", best} <= set(summary)
 
 
 def test_a_rename_is_followed_everywhere_keeps_comments_and_can_be_undone(page):

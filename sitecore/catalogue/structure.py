@@ -1,0 +1,44 @@
+"""What a net can do at all, from the exact solver's graph of its markings."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_POST
+
+from simulators import Model, ModelError
+from simulators.net import Net
+from sitecore.catalogue.models import CatalogueModel
+from sitecore.catalogue.previews import rationed
+
+MOST_STATES = 500_000
+_NAMES_SHOWN = 60
+
+
+def has_markings(model: Model) -> bool:
+    """Whether its author knows the places and transitions that a report would speak of."""
+    return isinstance(model.system, Net) or model.kind == "state-space"
+
+
+@require_POST
+def report(request: HttpRequest, pk: int) -> HttpResponse:
+    """A part of the model's page."""
+    from simulators.markov.reachability import reachability
+
+    entry = get_object_or_404(CatalogueModel, pk=pk)
+    try:
+        with rationed("The net has too many markings to list here.") as monitor:
+            found = reachability(entry.current.model, monitor=monitor, max_states=MOST_STATES)
+    except ModelError as error:
+        return render(request, "catalogue/_structure_report.html", {"error": error})
+    context = {
+        "found": found,
+        # Lists, since a template would take a place named "items" for the dict's method.
+        "dead": [
+            [(place, count) for place, count in marking.items() if count][:_NAMES_SHOWN]
+            for marking in found.dead_marking_examples
+        ],
+        "bounds": list(found.bounds.items())[:_NAMES_SHOWN],
+        "more_bounds": max(0, len(found.bounds) - _NAMES_SHOWN),
+        "never_fire": found.never_fire[:_NAMES_SHOWN],
+        "more_never_fire": len(found.never_fire[_NAMES_SHOWN:]),
+    }
+    return render(request, "catalogue/_structure_report.html", context)
