@@ -12,7 +12,7 @@ from sitecore.studies.models import Study
 from sitecore.studies.presentation import Presentation
 
 Json = dict[str, Any]
-Id = Annotated[int, Field(ge=0, lt=2**53)]
+Id = Annotated[int, Field(ge=0, lt=2**53, examples=[1])]
 _STORABLE = r"^[^\x00]*$"
 
 
@@ -93,12 +93,15 @@ class Outcome(Schema):
 
 
 class Launch(Request):
+    model_config = ConfigDict(
+        json_schema_extra={"example": {"model": 1, "study": {"stop": {"evaluations": 100}}}}
+    )
+
     model: Id
     version: Id | None = Field(None, description="By default the current one.")
     study: Json = Field(
         default_factory=dict,
         description="The keys of a study file. All are optional.",
-        examples=[{"name": "Service interval", "stop": {"evaluations": 100}}],
     )
     start_from: Id | None = Field(None, description="A study whose best points are tried first.")
 
@@ -111,6 +114,8 @@ class Changes(Request):
 
 class More(Request):
     """Each on top of what the study has spent."""
+
+    model_config = ConfigDict(json_schema_extra={"example": {"evaluations": 100}})
 
     evaluations: int | None = Field(None, ge=1)
     generations: int | None = Field(None, ge=1)
@@ -175,7 +180,7 @@ class StudyDetail(StudySummary):
 
 class Window(Schema):
     limit: int = Field(100, ge=1, le=1000)
-    offset: Id = 0
+    offset: int = Field(0, ge=0, lt=2**53)
 
 
 class Records(Schema):

@@ -75,7 +75,7 @@ def _add_control(act: Callable[[int], None]) -> None:
         response=schemas.StudyDetail,
         operation_id=f"{act.__name__}_a_study",
         url_name=act.__name__,
-        summary=f"{act.__name__.capitalize()} a study",
+        summary=f"{act.__name__.capitalize()} A Study",
     )
     def control(request: HttpRequest, id: int) -> Study:
         """For its owner and administrators. Asking twice, or too late, does nothing."""

@@ -1,6 +1,7 @@
 """A study's landscape, fitted on request and kept for the next viewer."""
 
 import threading
+from collections.abc import Iterator
 from dataclasses import asdict
 from functools import lru_cache
 from typing import Any
@@ -17,20 +18,20 @@ _GOOD_FIT, _FAIR_FIT = 0.8, 0.5
 _GOOD_COVERAGE = 0.85
 
 
-def importance(study: Study) -> dict[str, Any] | None:
-    """Each variable with its share of the objective's variation, the largest first."""
-    landscape = _landscape(study)
-    if landscape is None:
-        return None
-    shares = zip(study.legend.variables, landscape.importance(), strict=True)
-    caption = _caption(landscape)
-    if (coverage := landscape.coverage()) < _GOOD_COVERAGE:
-        caption += f" For about {1 - coverage:.0%} of the ranges, too little was tried to tell."
-    return {"shares": sorted(shares, key=lambda pair: -pair[1]), "caption": caption}
+def importances(study: Study) -> Iterator[dict[str, Any]]:
+    """For each objective, the variables with their shares of its variation, the largest first."""
+    for index, goal in enumerate(study.legend.objectives):
+        if landscape := _landscape(study, index):
+            shares = zip(study.legend.variables, landscape.importance(), strict=True)
+            caption = _caption(landscape)
+            if (coverage := landscape.coverage()) < _GOOD_COVERAGE:
+                caption += f" For about {1 - coverage:.0%} of the ranges, too little was tried."
+            ranked = sorted(shares, key=lambda pair: -pair[1])
+            yield {"goal": goal, "shares": ranked, "caption": caption}
 
 
-def contour(study: Study, across: int, up: int) -> dict[str, Any] | None:
-    landscape, variables = _landscape(study), study.legend.variables
+def contour(study: Study, across: int, up: int, goal: int) -> dict[str, Any] | None:
+    landscape, variables = _landscape(study, goal), study.legend.variables
     through = study.answer.point or next(iter(_points(study)), None)
     if landscape is None or through is None:
         return None
@@ -41,6 +42,7 @@ def contour(study: Study, across: int, up: int) -> dict[str, Any] | None:
         "levels": [(height, wording.value_text(value, 4)) for height, value in found.levels],
         "across": across,
         "up": up,
+        "goal": goal,
         "caption": others + _caption(landscape),
     }
 
@@ -55,24 +57,25 @@ def _caption(landscape: Landscape) -> str:
     )
 
 
-def _landscape(study: Study) -> Landscape | None:
+def _landscape(study: Study, goal: int) -> Landscape | None:
     with _ONE_FIT_AT_A_TIME:
-        return fitted(study.pk, study.revision)
+        return fitted(study.pk, study.revision, goal)
 
 
 @lru_cache(maxsize=16)
-def fitted(study_id: int, revision: int) -> Landscape | None:
+def fitted(study_id: int, revision: int, goal: int) -> Landscape | None:
     study = Study.objects.get(pk=study_id)
     variables, points = study.legend.variables, _points(study)
     return Landscape.fitted(
         variables,
         [[each.position(point["parameters"][each.name]) for each in variables] for point in points],
-        [point["objective"]["value"] for point in points],
-        maximize=study.legend.objective.maximize,
+        [point["objectives"][goal]["value"] for point in points],
+        maximize=study.legend.objectives[goal].maximize,
     )
 
 
 def _points(study: Study) -> list[Record]:
     """Those that break a constraint count too: they show the objective's shape as well as any."""
     records = Thinning.of(study).evaluations_of(study)
-    return [r for r in records if is_tried(r) and (r["objective"] or {}).get("value") is not None]
+    valued = (r for r in records if is_tried(r) and r["objectives"])
+    return [r for r in valued if all(each["value"] is not None for each in r["objectives"])]

@@ -45,11 +45,11 @@ class LaunchForm(forms.Form):
         self,
         version: ModelVersion,
         data: QueryDict | None,
-        like: Study | None = None,
+        given: Mapping[str, Any],
         start_from: Study | None = None,
     ) -> None:
+        """`given` is the document that the form is filled in from."""
         self._model = model = version.model
-        given = like.document if like else {}
         super().__init__(data, initial={"guided": _needs_the_guided_path(given)})
         address = (
             f"{reverse('catalogue:expression', args=[version.entry_id])}?version={version.number}"

@@ -35,7 +35,9 @@ class SettingForm(forms.Form):
     @property
     def shows_assumptions(self) -> bool:
         touched = self.is_bound and any(
-            field.name in self.changed_data for field in self.assumptions
+            field.errors
+            or self.cleaned_data[field.name] not in (None, "", self._parameters[field.name].value)
+            for field in self.assumptions
         )
         return touched or not self.tunable
 

@@ -1,5 +1,7 @@
 """The forms that start something on a model: a study, or a single evaluation."""
 
+from typing import Any
+
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
@@ -13,6 +15,7 @@ from sitecore.studies import launching
 from sitecore.studies.forms.launch import LaunchForm
 from sitecore.studies.forms.setting import SettingForm
 from sitecore.studies.forms.strategies import SettingsForm, settings_class
+from sitecore.studies.models import Study
 from sitecore.studies.overview import Overview
 from sitecore.studies.views.common import study_named_in, version_shown
 from sitecore.studies.what_if import what_if
@@ -20,23 +23,35 @@ from sitecore.studies.what_if import what_if
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def launch(request: HttpRequest, pk: int) -> HttpResponse:
-    """`?like=N` fills the form in from a study, and with `&from=N` starts at its best points."""
+    """`?like=N` fills the form in from a study. `&from=N` starts at a study's best points."""
     user = require(request)
     entry = get_object_or_404(CatalogueModel, pk=pk)
     version = version_shown(request, entry)
     like, start_from = (study_named_in(request, key, entry) for key in ("like", "from"))
-    form = LaunchForm(version, posted(request), like=like, start_from=start_from)
+    form = LaunchForm(version, posted(request), _given(request, like), start_from)
     if form.can_launch and form.is_valid():
         return redirect(launching.launch(version, form.plan.document, user))
     context = {"entry": entry, "version": version, "form": form, "like": like}
     return render(request, "studies/launch.html", context)
 
 
+def _given(request: HttpRequest, like: Study | None) -> dict[str, Any]:
+    """With `&wider`, a range at whose end the best point lay goes as far as the model allows."""
+    if like is None:
+        return {}
+    document = like.document
+    for edge in (like.result or {}).get("edges", ()) if "wider" in request.GET else ():
+        document.get("variables", {}).get(edge["variable"], {}).pop(edge["side"], None)
+    return document
+
+
 @require_POST
 def overview(request: HttpRequest, pk: int) -> HttpResponse:
     require(request)
+    entry = get_object_or_404(CatalogueModel, pk=pk)
+    like, start_from = (study_named_in(request, key, entry) for key in ("like", "from"))
     form = LaunchForm(
-        version_shown(request, get_object_or_404(CatalogueModel, pk=pk)), request.POST
+        version_shown(request, entry), request.POST, _given(request, like), start_from
     )
     context = {"form": form, "overview": Overview(form.plan) if form.is_valid() else None}
     return render(request, "studies/_overview.html", context)

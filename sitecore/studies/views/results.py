@@ -61,17 +61,18 @@ def log(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def importance(request: HttpRequest, pk: int) -> HttpResponse:
     study = study_to_see(request, pk)
-    context = {"study": study, "found": insight.importance(study), "too_few": insight.TOO_FEW}
+    context = {"importances": list(insight.importances(study)), "too_few": insight.TOO_FEW}
     return render(request, "studies/_importance.html", context)
 
 
 @require_safe
 def contour(request: HttpRequest, pk: int) -> JsonResponse:
     study = study_to_see(request, pk)
-    across, up = (number(request.GET.get(key, "")) for key in ("across", "up"))
-    if across == up or max(across, up) >= len(study.legend.variables):
+    across, up, goal = (number(request.GET.get(key, "0")) for key in ("across", "up", "goal"))
+    legend = study.legend
+    if across == up or max(across, up) >= len(legend.variables) or goal >= len(legend.objectives):
         raise Http404
-    return JsonResponse(insight.contour(study, across, up) or {"error": insight.TOO_FEW})
+    return JsonResponse(insight.contour(study, across, up, goal) or {"error": insight.TOO_FEW})
 
 
 @require_safe

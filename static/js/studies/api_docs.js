@@ -5,4 +5,4 @@ const followTheme = () => document.documentElement.classList.toggle("dark-mode",
 
 followTheme();
 document.addEventListener("themechange", followTheme);
-window.SwaggerUIBundle({ domNode, url: domNode.dataset.reference, validatorUrl: null, defaultModelsExpandDepth: -1 });
+window.SwaggerUIBundle({ domNode, url: domNode.dataset.reference, validatorUrl: null, defaultModelsExpandDepth: -1, syntaxHighlight: false });

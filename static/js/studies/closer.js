@@ -45,12 +45,12 @@ export function closerLook(card) {
 }
 
 async function showContour(pane, picture) {
-  const [first, second] = pane.querySelectorAll("select");
+  const [first, second, goal] = pane.querySelectorAll("select");
   if (first.value === second.value) {
     const other = document.activeElement === second ? first : second;
     other.selectedIndex = other.selectedIndex ? 0 : 1;
   }
-  const wanted = () => `${pane.dataset.url}?across=${first.value}&up=${second.value}`;
+  const wanted = () => `${pane.dataset.url}?across=${first.value}&up=${second.value}&goal=${goal?.value ?? 0}`;
   const url = wanted();
   pane.ariaBusy = "true";
   const contour = await ask(url);

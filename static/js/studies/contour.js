@@ -5,8 +5,9 @@ import { describe, thinned, valued, variableAxis } from "./picture.js";
 
 const MOST_POINTS = 800;
 
-export function drawContour(element, picture, { x, y, heights, values, levels, across, up }) {
-  const { objective, variables, best } = picture;
+export function drawContour(element, picture, { x, y, heights, values, levels, across, up, goal }) {
+  const { variables, best } = picture;
+  const objective = picture.objectives[goal];
   const colors = palette(element);
   const surface = {
     type: "contour",
@@ -38,7 +39,7 @@ export function drawContour(element, picture, { x, y, heights, values, levels, a
     cliponaxis: false,
     marker,
   });
-  const tried = thinned(valued(picture), objective, MOST_POINTS);
+  const tried = thinned(valued(picture), picture.objective, MOST_POINTS);
   const rim = { color: colors.surface, width: 1 };
   const traces = [
     surface,
@@ -49,7 +50,6 @@ export function drawContour(element, picture, { x, y, heights, values, levels, a
   const axis = (variable, grid) => ({
     title: titleOf(variable),
     ...variableAxis(variable),
-    showgrid: false,
     range: [grid[0], grid.at(-1)].map((end) => (variable.log ? Math.log10(end) : end)),
   });
   return draw(element, traces, { xaxis: axis(variables[across], x), yaxis: axis(variables[up], y) });

@@ -30,7 +30,7 @@ function setUpSteps() {
   let current;
 
   async function showOverview() {
-    await loadFragment(overview, overview.dataset.overview, { method: "POST", body: new FormData(form) });
+    await loadFragment(overview, overview.dataset.overview + location.search, { method: "POST", body: new FormData(form) });
     for (const step of steps) step.classList.toggle("has-fault", Boolean(overview.querySelector(`[data-fault="${step.dataset.go}"]`)));
   }
 

@@ -133,6 +133,14 @@ def test_a_study_starts_from_anothers_best_points(run, press_start):
     assert second.document["start"][0] == first.best["parameters"]
 
 
+def test_an_answer_at_a_narrowed_end_offers_a_wider_range(run, press_start, client_for, member):
+    first = run(variables={"n": {"min": 10, "max": 16}})
+    page = client_for(member).get(first.get_absolute_url()).text
+    query = re.search(r'(\?[^"]*)">Search again with a wider range', page)[1]
+    wider = press_start(query.replace("&amp;", "&"))
+    assert wider.document["variables"] == {"n": {"min": 0, "max": 16}}
+
+
 def test_a_budget_in_minutes_and_a_parameter_left_alone(start):
     start({"evaluations": "", "minutes": "1.5", "range0-vary": "", "range0-min": "junk"})
     document = Study.objects.get().document

@@ -45,7 +45,7 @@ def test_an_unknown_column_or_page_gives_the_plain_table(run, visit):
 
 def test_importance_and_contour_show_the_bowl(run, visit):
     study = run(strategy="random", stop={"evaluations": 80})
-    shares = visit("importance", study).context["found"]["shares"]
+    shares = visit("importance", study).context["importances"][0]["shares"]
     assert [variable.name for variable, _ in shares] == ["n", "x", "shifts"]
     contour = visit("contour", study, across=0, up=1).json()
     _, x, n = min(
@@ -55,6 +55,12 @@ def test_importance_and_contour_show_the_bowl(run, visit):
     )
     assert (x, n) == (pytest.approx(1, abs=1.5), 6)
     assert visit("contour", study, across=0, up=3).status_code == 404
+
+
+def test_each_objective_of_a_trade_off_has_its_own_importance(run, visit):
+    study = run(objective="low", maximize="x", strategy="random")
+    found = visit("importance", study).context["importances"]
+    assert [each["shares"][0][0].name for each in found] == ["n", "x"]
 
 
 def test_a_study_without_results_has_empty_states_and_downloads(launch, visit):
