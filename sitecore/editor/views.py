@@ -121,11 +121,13 @@ def _describe(conflict: EditConflictError, base: ModelVersion, mine: str) -> Ans
     clashes: list[Path] = []
     combined = merge(base.written, theirs.written, files.parse_document(mine), clashes)
     found = changes(base.written, theirs.written)
+    # Only one of the two texts can carry the result, so it is one whose comments were worked on.
+    has_comments = re.findall("#.*", mine) != re.findall("#.*", base.text)
     return {
         "message": str(conflict),
         "number": theirs.number,
         "changes": [asdict(change) for change in found[:_CHANGES_SHOWN]],
         "more": len(found[_CHANGES_SHOWN:]),
         "clashes": [subject(path) for path in clashes],
-        "combined": rewrite(theirs.text, combined),
+        "combined": rewrite(mine if has_comments else theirs.text, combined),
     }

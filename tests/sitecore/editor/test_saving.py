@@ -98,6 +98,16 @@ def test_of_two_experts_the_second_is_offered_both_changes(as_expert, entry, adm
     assert CatalogueModel.objects.get().current.text == conflict["combined"]
 
 
+def test_combining_keeps_the_comments_of_whoever_wrote_some(as_expert, entry, administrator):
+    theirs = STARTER.replace("max = 10", "max = 12")
+    revise(entry, theirs, administrator, based_on=1)
+
+    form = {"text": f"# Mine.\n{STARTER}", "based_on": 1}
+    conflict = as_expert.post(f"/models/{entry.pk}/edit/", form).json()["conflict"]
+
+    assert conflict["combined"] == f"# Mine.\n{theirs}"
+
+
 def test_a_copy_starts_from_the_original_and_becomes_an_entry_of_its_own(as_expert, entry):
     text = as_expert.get(f"/models/{entry.pk}/copy/").context["setup"]["text"]
     as_expert.post(f"/models/{entry.pk}/copy/", {"text": text})

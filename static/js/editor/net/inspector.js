@@ -9,7 +9,7 @@ import { copied, paste } from "./clipboard.js";
 import { delayFields } from "./delay_fields.js";
 import { countOf, placed, withArc } from "./edits.js";
 
-const SIDES = { from: "Takes from", to: "Gives to", inhibit: "Is blocked by" };
+const SIDES = { from: "Takes from", to: "Gives to", inhibit: "Blocked by" };
 const MOST_ROWS = 30;
 const MOST_OFFERED = 300;
 
