@@ -116,7 +116,7 @@ class Bench:
     def heading(self) -> dict[str, Any]:
         """What every summary begins with."""
         return {
-            "method": self.analysis.method,
+            "method": self.evaluator.solver.method,
             "confidence": self.analysis.confidence,
             "outputs": [output.to_json() for output in self.outputs],
         }

@@ -19,7 +19,12 @@ from optimizer.variables import build_space, describe, whole_range
 from simulators import Model, ModelError, Parameter
 from sitecore.studies.forms.numbers import NumberField, typed
 
-_METHODS = [("simulation", "Simulation"), ("exact", "Exact"), ("proxel", "Proxel")]
+_METHODS = [
+    ("", "The model's own"),
+    ("simulation", "Simulation"),
+    ("exact", "Exact"),
+    ("proxel", "Proxel"),
+]
 _FIRST_ENTRANTS = (DEFAULT_STRATEGY, "pso", "ga", "random")
 
 
@@ -82,7 +87,7 @@ class ExperimentForm(forms.Form):
 class BenchForm(ExperimentForm):
     """A text box for each parameter, and how to work out a point."""
 
-    method = forms.ChoiceField(choices=_METHODS)
+    method = forms.ChoiceField(choices=_METHODS, required=False)
     replications = NumberField(
         required=False, help_text="At each point. Empty: as accurately as the model asks."
     )
@@ -92,7 +97,6 @@ class BenchForm(ExperimentForm):
 
     def __init__(self, model: Model, data: QueryDict | None) -> None:
         super().__init__(model, data)
-        self.fields["method"].initial = model.analysis.method
         if count := model.analysis.fixed_replications:
             self.fields["replications"].widget.attrs["placeholder"] = count
         if model.kind == "function":
@@ -135,7 +139,9 @@ class BenchForm(ExperimentForm):
         return {
             "values": {name: data[key] for name, key in self.keys.items() if data[key]},
             "outputs": data.get("outputs", []),
-            "analysis": {k: data[k] for k in ("method", "replications") if data.get(k) is not None},
+            "analysis": {
+                k: data[k] for k in ("method", "replications") if data.get(k) not in (None, "")
+            },
         }
 
     def field_for(self, where: str) -> str:

@@ -12,7 +12,7 @@ def facts(experiment: Experiment) -> Iterator[tuple[str, str]]:
     for name, entry in document.get("values", {}).items():
         yield model.parameters[name].label, f"{entry} {model.parameters[name].unit}"
     analysis = model.analysis.updated(document.get("analysis", {}))
-    if model.kind != "function":
+    if "method" in analysis.model_fields_set:
         yield "Method", analysis.method.capitalize()
     if analysis.method == "simulation" and analysis.fixed_replications:
         yield "Each point", counted(analysis.fixed_replications, "replication")

@@ -2,6 +2,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
@@ -128,6 +129,8 @@ def _form(request: HttpRequest, pk: int, kind: str) -> tuple[ModelVersion, Exper
     version = entry.current
     if "version" in request.POST:
         version = get_object_or_404(entry.versions, number=_number(request.POST["version"]))
+    if entry.archived:
+        raise PermissionDenied("This model is archived. An expert can bring it back.")
     return version, FORMS[kind](version.model, posted(request))
 
 

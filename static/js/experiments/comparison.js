@@ -50,7 +50,7 @@ export function drawComparison(element, { summary, pickers }) {
   const yaxis = figure === "gap"
     ? { title: titleOf({ label: `Gap to ${target}`, unit: objective.unit }), type: "log", tickformat: ",~g" }
     : { title: titleOf(objective), type: "linear" };
-  const xaxis = { title: "Evaluations (lines are medians, and bands hold half of the runs)" };
+  const xaxis = { title: `Evaluations (lines are medians${bands.length ? ", and bands hold half of the runs" : ""})` };
   draw(element, [...bands, ...lines, mark], { xaxis, yaxis });
   return true;
 }

@@ -65,6 +65,15 @@ def test_a_method_that_cannot_solve_the_model_is_refused_at_once(owner, maintena
     assert not Experiment.objects.exists()
 
 
+def test_nothing_new_starts_on_an_archived_model(owner, bowl):
+    bowl.archived = True
+    bowl.save()
+
+    response = owner.post(f"/experiments/new/{bowl.pk}/sweep/", SWEEP)
+
+    assert (response.status_code, "is archived" in response.text) == (403, True)
+
+
 def test_the_forecast_counts_times_and_repeats_the_values(owner, bowl):
     address = f"/experiments/new/{bowl.pk}/sweep/forecast/"
 
