@@ -87,9 +87,9 @@ def test_sensitivity_gives_a_tornado_and_sobol_bars(page_for, check_accessibilit
 def test_strategies_are_compared_for_everyone_to_see(page_for, check_accessibility):
     page = page_for("member")
     open_form(page, "Sphere", "Compare strategies")
+    page.get_by_label("Runs").fill("3")
     for box in page.get_by_role("checkbox").all():
         box.set_checked(box.get_attribute("value") in ("pso", "ga"))
-    page.get_by_label("Runs").fill("3")
     check_accessibility(page)
     run(page)
 

@@ -10,7 +10,7 @@ from sitecore.experiments.models import Checkpoint, Experiment, Result
 from sitecore.experiments.queues import is_for, is_queued
 from sitecore.experiments.recovery import recover
 from sitecore.studies import jobs as study_jobs
-from sitecore.studies import lifecycle as studies
+from sitecore.studies import launching
 from sitecore.studies.queues import Kind, Queues
 
 KINDS = ["sweep", "gradients", "sobol", "comparison"]
@@ -90,7 +90,7 @@ def test_an_experiment_and_a_study_make_room_for_each_other(
     monkeypatch.setattr("optimizer.engine._LOOK_UP_SECONDS", 0)
     experiment = launch()
     redis.flushall()
-    study = studies.launch(bowl.current, {"stop": {"evaluations": 500}}, member)
+    study = launching.launch(bowl.current, {"stop": {"evaluations": 500}}, member)
 
     jobs.work(experiment.pk)
     assert status(experiment) == "queued"
