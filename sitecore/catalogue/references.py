@@ -4,7 +4,7 @@ A version's text names the inner model and pins its version. Its stored document
 """
 
 from simulators import Model, ModelError, files, parse_model
-from simulators.errors import excerpt, located, suggest
+from simulators.errors import excerpt, suggest
 from simulators.files import Document
 from simulators.kinds.references import resolve_references
 from sitecore.catalogue.documents import table_at
@@ -17,12 +17,16 @@ def model_of(document: Document) -> Model:
 
 
 def read_pinned(text: str, source: str | None) -> tuple[Model, str]:
-    """The model, and its text with the version of each inner model written in."""
-    if "catalogue" not in text:
-        return parse_model(text, source), text
-    with located(source=source):
-        document = files.parse_document(text)
-        model = Model.from_document(resolve_references(document, catalogue=_look_up), source)
+    """The model, and its text with the version of each inner model written in.
+
+    Another tool's file becomes TOML, since a version's text is what the editor opens.
+    """
+    model = parse_model(text, source, catalogue=_look_up)
+    if model.imported_from:
+        return model, rewrite("", model.document)
+    if "models" not in model.document:
+        return model, text
+    document = files.parse_document(text)
     for name, inner in table_at(model.document, "models").items():
         if "version" in inner:
             document["models"][name]["version"] = inner["version"]

@@ -18,7 +18,7 @@ from simulators.measures import AGGREGATES
 from sitecore.catalogue.documents import Path, table_at
 
 # Keys whose text is no expression, at the top of a document and in an element.
-_PROSE = {"format", "kind", "name", "description", "tags", "colours"}
+_PROSE = {"format", "kind", "name", "description", "tags", "notes", "colours"}
 _PROSE_OF_ELEMENTS = {"label", "unit", "help", "memory", "scale", "type", "colour", "queue"}
 # These speak of a model inside this one, which has names of its own.
 _OF_INNER_MODELS = {"file", "catalogue", "document", "condition"}

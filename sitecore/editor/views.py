@@ -15,6 +15,7 @@ from django.views.decorators.http import require_POST
 from simulators import ModelError, files
 from simulators.errors import located
 from simulators.expressions.distributions import SIGNATURES
+from simulators.formats import import_file
 from simulators.limits import MAX_FILE_BYTES
 from sitecore.accounts.models import Role
 from sitecore.accounts.permissions import require
@@ -29,6 +30,7 @@ from sitecore.editor.syncing import read
 
 _SERVICES = ("sync", "rename", "relabel", "attempt", "trial", "delay", "game", "open")
 _CHANGES_SHOWN = 30
+_NOTES_SHOWN = 5
 
 
 @never_cache
@@ -84,11 +86,17 @@ def open_file(request: HttpRequest) -> HttpResponse:
         with located(source=upload.name):
             if (upload.size or 0) > MAX_FILE_BYTES:
                 raise ModelError(f"the file is larger than {filesizeformat(MAX_FILE_BYTES)}.")
-            text = files.decode(upload.read())
+            content = upload.read()
+            imported = import_file(content)
+            text = rewrite("", imported.document) if imported else files.decode(content)
             if not text.strip():
                 raise ModelError("the file is empty.")
     except ModelError as error:
         return refusal(error)
+    if imported:
+        note = " ".join([f"Converted from {imported.format}.", *imported.notes[:_NOTES_SHOWN]])
+        more = " The text lists more notes." * (len(imported.notes) > _NOTES_SHOWN)
+        return JsonResponse({"text": text, "note": note + more})
     return JsonResponse({"text": text})
 
 

@@ -67,7 +67,7 @@ byId("file").addEventListener("change", async ({ target }) => {
   form.set("file", target.files[0]);
   target.value = "";
   const answer = await ask(setup.urls.open, form);
-  notify(answer.error);
+  notify(answer.error ?? answer.note, answer.error ? "danger" : "info");
   if (!answer.error) store.write(answer.text);
 });
 

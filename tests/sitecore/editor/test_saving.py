@@ -52,6 +52,16 @@ def test_a_file_that_is_empty_binary_or_too_large_is_refused_by_name(
     assert upload(as_expert, content)["error"].startswith("shop.toml: ")
 
 
+def test_another_tools_file_opens_and_is_published_as_toml(as_expert, expert):
+    galileo = 'toplevel "T";\n"T" and "A" "B";\n"A" lambda=0.1;\n"B" lambda=0.2;\n'
+
+    opened = upload(as_expert, galileo.encode())
+
+    assert opened["note"].startswith("Converted from Galileo")
+    assert 'kind = "fault-tree"' in opened["text"]
+    assert publish(galileo, expert).current.text == opened["text"]
+
+
 def test_json_is_saved_as_the_same_model(as_expert):
     model = simulators.parse_model(STARTER)
 
