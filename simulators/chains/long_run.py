@@ -21,8 +21,9 @@ from simulators.measures import Statistic
 
 # As shares of the tolerance: the flow that a class may lose at each visit and still count as
 # closed, and the mass that makes a node worth expanding.
-_LEAK, WORTH_EXPANDING = 1e-3, 1e-7
-_FIRST_GROWTH = 20_000
+_LEAK, WORTH_EXPANDING = 1e-5, 1e-7
+_ROUNDING = 1e-10
+_FIRST_GROWTH, _DEEPENINGS = 20_000, 6
 _SIGNIFICANT = 1e-11
 
 
@@ -118,11 +119,12 @@ class LongRun:
         visits, masses = attempt()
         while masses is not None:
             # Masses are underrated far from the seeds. Growing by half keeps the attempts few.
-            wanted, least = len(graph) // 2, threshold
-            while wanted > 0 and graph.frontier.any():
-                least = min(least, masses[graph.frontier].max())
+            wanted, least = len(graph) // 2, min(threshold, masses[graph.frontier].max())
+            for _ in range(_DEEPENINGS):
                 wanted -= self._grow(masses, least, max(_FIRST_GROWTH, 3 * len(graph)))
                 masses, least = graph.nodes["mass"].copy(), least / 1000
+                if wanted <= 0:
+                    break
             visits, masses = attempt()
         shares = visits / (visits.sum() or 1.0)
         self._effort.significant += int(np.count_nonzero(shares > _SIGNIFICANT))
@@ -159,8 +161,9 @@ class LongRun:
             tight &= classes.total(dwell) > 0
             lasting = ends | (tight & ~classes.leading_to(tight | ends))
             lost = 1 - chances[lasting].sum()
-            if lost > self._tolerance:
-                return visits, (visits @ matrix) / max(1.0, stays[~lasting].max())
+            if lost > max(self._tolerance, _ROUNDING):
+                unsettled = reachable(stopped_at(matrix, lasting[labels])) & ~lasting[labels]
+                return visits, (visits * unsettled) @ matrix / max(1.0, stays[~lasting].max())
             leaky = lasting & ~ends
             leak = (chances[leaky] ** 2 / stays[leaky]).sum()
             self._effort.lost = max(self._effort.lost, float(max(lost, 0.0) + leak))

@@ -2,32 +2,28 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
+from scipy.sparse.linalg import splu
 
 from simulators.chains.graph import TooLargeError
-from simulators.chains.kernels.linear import TINY, eliminate_band, substitute_band, sweep
-from simulators.chains.reduction import Reduction, outflows, rows_of, scaled_rows, without_loops
+from simulators.chains.iteration import Iteration, normalised
+from simulators.chains.kernels.linear import eliminate_band, substitute_band
+from simulators.chains.reduction import Reduction, outflows, rows_of
 from simulators.document import Monitor
 from simulators.kernels.jit import Array
 
 _SMALL = 150
 _FEW_EDGES, _WORTH_A_ROUND = 4, 0.1
-# Costs are in multiplications within a band. One in a sweep takes about four times as long.
-_CHEAP, _SLICE, _SWEEP_COST = 1e8, 1e8, 4
-_MOST_COST, _MOST_BAND_ENTRIES = 4e11, 2**26
+# Costs are in multiplications within a band.
+_CHEAP, _SLICE, _MOST_COST = 1e8, 1e8, 4e11
+_MOST_BAND_ENTRIES, _MOST_SPARSE_ENTRIES = 2**26, 2**29
+_FIRST_ROUNDS = 50
 _ORDERED_AT_ONCE = 50_000
-
-_SWEEPS_A_ROUND, _ROUNDS_REMEMBERED, _MOST_ROUNDS = 6, 10, 5000
-# Probabilities below this need no relative accuracy.
-_NEGLIGIBLE = 1e-24
-_ROUNDING = 3e-14
-_WEAK = 1e-2
 
 
 @dataclass(frozen=True)
@@ -51,34 +47,54 @@ def stationary(
             break
         reduction.remove_some(cheap)
         monitor(0.0)
-    core, size = reduction.matrix, len(reduction.kept)
-    band = _Band(core) if size <= _ORDERED_AT_ONCE else None
-    sweeps, error = 0, 0.0
+    size = len(reduction.kept)
+    band = _Band(reduction.matrix) if size <= _ORDERED_AT_ONCE else None
     if band and band.cost <= _CHEAP:
+        return Solution(_restored(reduction, band.solve(monitor)), matrix.shape[0])
+
+    start = guess()
+    iteration = Iteration(
+        reduction.matrix, np.ones(size) if start is None else start[reduction.kept], _of_blocks
+    )
+    # Slow sweeps give way to elimination, once they have cost a fair share of that.
+    settled = iteration.converges(tolerance, _FIRST_ROUNDS * iteration.round_cost, monitor)
+    if not settled:
+        band = band or _Band(reduction.matrix)
+        settled = iteration.converges(tolerance, min(band.cost / 4, _MOST_COST), monitor)
+    work = matrix.shape[0] + iteration.sweeps * size
+    if settled:
+        vector = _restored(reduction, iteration.vector)
+        return Solution(vector, work, iteration.sweeps, iteration.error)
+    if band and band.entries <= _MOST_BAND_ENTRIES and band.cost <= _MOST_COST:
         vector = band.solve(monitor)
+    elif band and band.entries <= _MOST_SPARSE_ENTRIES:
+        vector = _by_factoring(reduction.matrix, int(np.argmax(iteration.vector)))
     else:
-        start = guess()
-        iteration = _Iteration(core, np.ones(size) if start is None else start[reduction.kept])
-        # Slow sweeps give way to elimination, once they have cost as much as that would.
-        if not iteration.converges(tolerance, 50 * iteration.round_cost, monitor):
-            band = band or _Band(core)
-            iteration.converges(tolerance, min(band.cost, _MOST_COST), monitor)
-        sweeps, vector, error = iteration.sweeps, iteration.vector, iteration.error
-        if error > tolerance and not iteration.is_at_rounding:
-            if band is None or band.cost > _MOST_COST:
-                raise TooLargeError(
-                    f"the equations of {size:,} states have not settled after {sweeps:,} sweeps. "
-                    'Raise the tolerance, or use "simulation".',
-                    "analysis.method",
-                )
-            vector, error = band.solve(monitor), 0.0
-    whole = reduction.restored(normalised(vector), normalised)
-    return Solution(whole, matrix.shape[0] + sweeps * size, sweeps, error)
+        raise TooLargeError(
+            f"the equations of {size:,} states have not settled after {iteration.sweeps:,} "
+            'sweeps. Raise the tolerance, or use "simulation".',
+            "analysis.method",
+        )
+    return Solution(_restored(reduction, vector), work, iteration.sweeps)
 
 
-def normalised(vector: Array) -> Array:
-    result: Array = vector / vector.sum()
-    return result
+def _by_factoring(matrix: sparse.csr_array, likely: int) -> Array:
+    """Sparse LU needs far less room than a band. It subtracts, but with a likely node held at 1
+    little cancels."""
+    others = np.arange(matrix.shape[0]) != likely
+    balance = (sparse.diags_array(outflows(matrix)) - matrix).tocsr()[others][:, others]
+    factors = splu(balance.T.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    vector = np.ones(len(others))
+    vector[others] = factors.solve(matrix[[likely]].toarray()[0, others])
+    return vector
+
+
+def _restored(reduction: Reduction, vector: Array) -> Array:
+    return reduction.restored(normalised(vector), normalised)
+
+
+def _of_blocks(matrix: sparse.csr_array, guess: Array) -> Array:
+    return stationary(matrix, 1e-12, lambda: guess, lambda _: None).vector
 
 
 class _Band:
@@ -89,8 +105,8 @@ class _Band:
         self._position = np.argsort(csgraph.reverse_cuthill_mckee(matrix)).astype(np.int32)
         self._matrix = matrix
         self._width = int(np.abs(self._offsets()).max(initial=0))
-        fits = size * (2 * self._width + 1) <= _MOST_BAND_ENTRIES
-        self.cost = size * self._width**2 / 2 if fits else math.inf
+        self.entries = size * (2 * self._width + 1)
+        self.cost = size * self._width**2 / 2
 
     def _offsets(self) -> Array:
         found: Array = self._position[self._matrix.indices] - self._position[rows_of(self._matrix)]
@@ -107,108 +123,3 @@ class _Band:
         substitute_band(band, leaving, vector)
         ordered: Array = vector[self._position]
         return ordered
-
-
-class _Iteration:
-    """Gauss-Seidel with Anderson's acceleration.
-
-    It works on logarithms, which keeps the vector positive and rare states as accurate as others.
-    """
-
-    def __init__(self, matrix: sparse.csr_array, start: Array) -> None:
-        self._matrix = matrix
-        self._inflows = scaled_rows(matrix.T.tocsr(), 1 / outflows(matrix))
-        self._blocks = _weakly_coupled_blocks(matrix)
-        self.vector = normalised(start)
-        self._logs = _logs(self.vector)
-        self._moves, self._changes = np.zeros((2, _ROUNDS_REMEMBERED, len(start)))
-        self._remembered = 0
-        self._last: tuple[Array, Array, float] | None = None
-        # How many times a round's change the error can be, as far as has been seen.
-        self._slowness = 1.0
-        self.round_cost = _SWEEP_COST * (_SWEEPS_A_ROUND * matrix.nnz + 50 * len(start))
-        self.sweeps, self.error, self.is_at_rounding = 0, math.inf, False
-
-    def converges(self, tolerance: float, budget: float, monitor: Monitor) -> bool:
-        rounds = min(budget / self.round_cost, _MOST_ROUNDS)
-        while self.error > tolerance and not self.is_at_rounding:
-            if self.sweeps >= rounds * _SWEEPS_A_ROUND:
-                return False
-            done = min(1.0, math.log(min(max(self.error, TINY), 1)) / math.log(tolerance))
-            self._accelerate(self._smooth(lambda: monitor(done)))  # noqa: B023
-        return True
-
-    def _smooth(self, poll: Callable[[], None]) -> Array:
-        inflows, vector = self._inflows, np.exp(self._logs - self._logs.max())
-        if self._blocks is not None:
-            vector = self._rebalanced(vector, self._blocks)
-        for _ in range(_SWEEPS_A_ROUND):
-            before = vector.copy()
-            sweep(inflows.indptr, inflows.indices, inflows.data, vector)
-            poll()
-        self.sweeps += _SWEEPS_A_ROUND
-        # Sweeps alone may go round in circles on a periodic chain.
-        self.vector = normalised(3 * vector + before)
-        return _logs(self.vector)
-
-    def _accelerate(self, logs: Array) -> None:
-        weights = self.vector / (self.vector + _NEGLIGIBLE)
-        change = (logs - self._logs) * weights
-        size = float(np.abs(change).max())
-        if self._last is not None and size > 4 * self._last[2]:
-            self._remembered = 0
-        elif self._last is not None:
-            move, difference = logs - self._last[0], change - self._last[1]
-            if length := float(np.linalg.norm(difference)):
-                row = self._remembered % _ROUNDS_REMEMBERED
-                self._moves[row], self._changes[row] = move / length, difference / length
-                self._remembered += 1
-        self._last, self._logs = (logs, change, size), logs
-        if known := min(self._remembered, _ROUNDS_REMEMBERED):
-            changes = self._changes[:known]
-            mixture = np.linalg.lstsq(changes @ changes.T, changes @ change, rcond=1e-13)[0]
-            jump = np.clip(mixture @ self._moves[:known], -2, 2) * weights
-            self._logs = logs - jump
-            if 0 < size < 0.01:
-                self._slowness = max(self._slowness, float(np.abs(jump).max()) / size)
-        self.is_at_rounding = size <= _ROUNDING
-        # It takes a few rounds to learn how slow the chain is.
-        if self.is_at_rounding or self.sweeps >= 3 * _SWEEPS_A_ROUND:
-            self.error = 10 * self._slowness * size
-
-    def _rebalanced(self, vector: Array, blocks: Array) -> Array:
-        """Give each block its right share at once, which sweeps would take ages to do."""
-        totals = np.bincount(blocks, vector + TINY)
-        within = (vector + TINY) / totals[blocks]
-        flows = scaled_rows(self._matrix, within).tocoo()
-        coarse = sparse.csr_array((flows.data, (blocks[flows.row], blocks[flows.col])))
-        shares = stationary(without_loops(coarse), 1e-12, lambda: totals, lambda _: None).vector
-        result: Array = within * shares[blocks]
-        return result
-
-
-def _logs(vector: Array) -> Array:
-    logs: Array = np.log(np.maximum(vector, 1e-200))
-    return logs
-
-
-def _weakly_coupled_blocks(matrix: sparse.csr_array) -> Array | None:
-    """Each node's block, if there are several that only rare moves lead out of."""
-    strong = scaled_rows(matrix, 1 / outflows(matrix))
-    rows = rows_of(strong)
-    largest = np.zeros(matrix.shape[0])
-    np.maximum.at(largest, rows, strong.data)
-    keep = strong.data >= _WEAK * largest[rows]
-    if keep.all():
-        return None
-    sources, targets = rows[keep], strong.indices[keep]
-    backward = sparse.csr_array((np.ones(len(sources)), (targets, sources)), shape=matrix.shape)
-    labels = csgraph.connected_components(backward, connection="strong")[1]
-    is_closed = np.ones(labels.max() + 1, bool)
-    is_closed[labels[sources[labels[sources] != labels[targets]]]] = False
-    if is_closed.sum() == 1:
-        return None
-    cores = np.flatnonzero(is_closed[labels])
-    nearest = csgraph.dijkstra(backward, indices=cores, min_only=True, return_predecessors=True)[2]
-    blocks: Array = np.unique(labels[nearest], return_inverse=True)[1]
-    return blocks

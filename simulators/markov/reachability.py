@@ -54,7 +54,7 @@ def reachability(
     with located(source=model.source):
         net = model.system if isinstance(model.system, Net) else getattr(model.system, "net", None)
         if not isinstance(net, Net):
-            raise ModelError("this kind of model has no markings to explore.")
+            raise ModelError("only a net without colours, or a state space, can be explored.")
         untimed = {
             name: replace(transition, delay=_ANY_TIME, weight=ONE)
             for name, transition in net.transitions.items()

@@ -20,7 +20,7 @@ _JUMPS_AT_ONCE = 4000
 _MOST_DENSE_STATES = 2500
 # Costs are in sparse multiplications, of which a call into SciPy takes thousands.
 _CALL_COST, _DENSE_COST = 10_000, 0.05
-_MOST_COST, _TRIAL_COST = 3e11, 5e9
+_MOST_COST, _TRIAL_COST = 3e11, 2e10
 
 # A distribution after some time, its integral over that time, and the integral of that.
 Stretch = tuple[Array, Array, Array]

@@ -25,10 +25,12 @@ from simulators.proxel.clockwork import Durations, Steps
 from simulators.proxel.durations import is_multiple
 from simulators.proxel.passes import Pass, Passes
 from simulators.proxel.time_step import first_step, fixed_times, second_shortest
+from simulators.proxel.transient import StepTooLongError
 
 _AIMED_ERROR, _NO_ERROR = 1e-4, 1e-13
 # The step is not halved again if that is expected to cost more than this many states.
-_AFFORDABLE = 300_000
+_AFFORDABLE = 150_000
+_MUCH_SHORTER = 1024
 _NOTABLE_LOSS = 1e-6
 
 
@@ -85,10 +87,14 @@ class ProxelSolver:
         self, run: Callable[[float], Pass], durations: Durations, times: Array
     ) -> tuple[Pass, Pass]:
         """Halve the step until it is good enough, or too dear. Gives the last two passes."""
-        coarse = run(first_step(durations.values(), times))
+        planned = first_step(durations.values(), times)
+        try:
+            coarse = run(planned)
+        except StepTooLongError:
+            coarse = run(planned / _MUCH_SHORTER)
         # Delays that follow the marking are known only now.
-        if (step := first_step(durations.values(), times)) != coarse.step:
-            coarse = run(step)
+        if (step := first_step(durations.values(), times)) != planned:
+            coarse = run(step * coarse.step / planned)
         fine = run(coarse.step / 2)
         aim = min(_AIMED_ERROR, self._analysis.relative_error or 1.0)
         while fine.size * max(2.0, fine.size / max(coarse.size, 1.0)) <= _AFFORDABLE:

@@ -26,6 +26,10 @@ _LOOK_AHEAD = 256
 _KEPT_JOURNEYS, _KEPT_BYTES = 16, 64 * 2**20
 
 
+class StepTooLongError(TooLargeError):
+    """A shorter step would be cheaper."""
+
+
 class Walk:
     """From the start, until `stops` holds if it is given. Less than `threshold` is pruned."""
 
@@ -109,7 +113,7 @@ class Walk:
                 self._check_affordable(last)
             elif self.work - moved_on[1] > _SLICE + _MOST_PASSES * min(len(graph), 10_000):
                 check_time_passes(graph, Classes(graph.matrix()))
-                raise TooLargeError(
+                raise StepTooLongError(
                     "transitions fire in a loop thousands of times within one step. Choose a "
                     'shorter one, or use "exact" or "simulation".',
                     "analysis.time_step",

@@ -83,6 +83,29 @@ def test_a_chain_too_large_to_eliminate_is_solved_by_sweeps():
     assert result.measures["m0"].value == close(ring_throughput(6, 14), 1e-9)
 
 
+@pytest.mark.parametrize("room", [2**26, 1])
+def test_a_chain_on_which_sweeps_are_slow_is_eliminated_or_factored(monkeypatch, room):
+    monkeypatch.setattr("simulators.chains.stationary._FIRST_ROUNDS", 1)
+    monkeypatch.setattr("simulators.chains.stationary._MOST_BAND_ENTRIES", room)
+    found = solved(with_measures(ring(3, 170), "throughput(t0)"), {"speed": 1.1})
+    assert found == close([ring_throughput(3, 170, 1.1)], 1e-10)
+
+
+def test_a_very_rare_passage_in_a_large_chain_keeps_its_relative_accuracy():
+    parts = "".join(
+        f"""
+        places.up{i} = 1
+        transitions.fail{i} = {{ from = "up{i}", delay = "exponential(rate={1 + i}e-5)" }}
+        transitions.fix{i} = {{ to = "up{i}", inhibit = "up{i}", delay = "exponential(rate=1)" }}"""
+        for i in range(12)
+    )
+    few = parts[: parts.index("places.up3")]
+    measures = "time_to(up0 + up1 + up2 == 0)", "average(up0 + up1 + up2 == 0)"
+    found = solved(with_measures(parts, *measures))
+    assert found == close(solved(with_measures(few, *measures)))
+    assert found[1] == close(math.prod(i * 1e-5 / (1 + i * 1e-5) for i in (1, 2, 3)))
+
+
 def test_a_large_chain_with_modes_that_seldom_change_gets_their_shares_right():
     modes = """
     places.day = 1

@@ -58,7 +58,6 @@ def evaluate(
     with explained(path):
         from optimizer.threads import usable_cores
         from simulators import Evaluator, load_model, warm_up
-        from simulators.net import Net as PetriNet
 
         model = load_model(path, net=net)
         if measure:
@@ -67,7 +66,7 @@ def evaluate(
         parameters = _parameters(model, settings or [])
         evaluator = Evaluator(model, analysis)
         start_kernels(evaluator)
-        if not evaluator.statistical and isinstance(model.system, PetriNet):
+        if not evaluator.statistical and model.kind in {"petri-net", "state-space"}:
             with output.progress_bar("Starting the solver"):
                 warm_up(analysis.method)
         with output.progress_bar("Evaluating") as show:
