@@ -23,6 +23,8 @@ from simulators.measures import Statistic
 # closed, and the mass that makes a node worth expanding.
 _LEAK, WORTH_EXPANDING = 1e-5, 1e-7
 _ROUNDING = 1e-10
+# States far less likely than this solution needed are remembered too, for its neighbours.
+_MARGIN = 1e-6
 _FIRST_GROWTH, _DEEPENINGS = 20_000, 6
 _SIGNIFICANT = 1e-11
 
@@ -130,7 +132,7 @@ class LongRun:
         self._effort.significant += int(np.count_nonzero(shares > _SIGNIFICANT))
         if self._warm and graph.frontier.any():
             # Before a condition holds visits count in full, and the start has one.
-            needed = (visits if visits[0] else shares) >= threshold / 100
+            needed = (visits if visits[0] else shares) >= threshold * _MARGIN
             needed[0] = True
             STORE.remember(subject, graph.values, graph.nodes["hash"][needed], shares[needed])
         return visits
@@ -217,7 +219,7 @@ class LongRun:
             found = STORE.guess(subject, graph.values, hashes) if self._warm else None
             if found is None or not found.any():
                 return None
-            return np.where(found > 0, found, np.median(found[found > 0]))
+            return np.where(found > 0, found, found[found > 0].min())
 
         solution = stationary(matrix, self._tolerance, guess, self._monitor)
         if solution.sweeps and self._warm:

@@ -14,9 +14,11 @@ from simulators.kernels.jit import Array
 
 def without_loops(matrix: sparse.csr_array) -> sparse.csr_array:
     """A move from a node to itself changes no balance."""
-    matrix = matrix.copy()
-    matrix.data[rows_of(matrix) == matrix.indices] = 0
-    matrix.eliminate_zeros()
+    idle = (rows_of(matrix) == matrix.indices) | (matrix.data == 0)
+    if idle.any():
+        matrix = matrix.copy()
+        matrix.data[idle] = 0
+        matrix.eliminate_zeros()
     return matrix
 
 

@@ -12,11 +12,22 @@ from tests.simulators.test_exact import close, ring, ring_throughput, with_measu
 from tests.simulators.test_proxel import SINGLE_SERVER
 
 RING = with_measures(ring(6, 14), "throughput(t0)")
+TANDEM = """
+parameters.room = 10
+places = { a = 0, b = 0, c = 0, d = 0 }
+measures.last = "average(d)"
+[transitions]
+come = { to = "a", inhibit.a = "room", delay = "exponential(rate=0.6)" }
+first = { from = "a", to = "b", inhibit.b = "room", delay = "exponential(rate=1)" }
+second = { from = "b", to = "c", inhibit.c = "room", delay = "exponential(rate=1)" }
+third = { from = "c", to = "d", inhibit.d = "room", delay = "exponential(rate=1)" }
+leave = { from = "d", delay = "exponential(rate=1)" }
+"""
 
 
-def sweeps_at(evaluator, speed=1, tokens=14, rel=1e-9):
-    result = evaluator.evaluate({"speed": speed, "tokens": tokens})
-    assert result.measures["m0"].value == close(ring_throughput(6, tokens, speed), rel)
+def sweeps_at(evaluator, speed=1, rel=1e-9):
+    result = evaluator.evaluate({"speed": speed})
+    assert result.measures["m0"].value == close(ring_throughput(6, 14, speed), rel)
     return result.details["sweeps"]
 
 
@@ -28,9 +39,12 @@ def test_a_sweep_costs_less_than_half_once_it_has_neighbours():
 
 
 def test_states_are_matched_by_content_when_the_state_space_changes():
-    cold, warm = (evaluator_of(RING, method="exact", warm_start=w) for w in (False, True))
-    for speed, tokens in [(1, 14), (5, 15), (0.2, 13), (1.1, 14), (1, 15)]:
-        assert sweeps_at(warm, speed, tokens) <= 1.5 * sweeps_at(cold, speed, tokens)
+    cold, warm = (evaluator_of(TANDEM, method="exact", warm_start=w) for w in (False, True))
+    warm.evaluate({"room": 10})
+    for room in (11, 9):
+        found, truth = (evaluator.evaluate({"room": room}) for evaluator in (warm, cold))
+        assert found.measures["last"].value == close(truth.measures["last"].value, 1e-9)
+        assert found.details["sweeps"] < truth.details["sweeps"]
 
 
 def test_a_loose_solution_is_a_start_for_a_tight_one_in_another_evaluator():

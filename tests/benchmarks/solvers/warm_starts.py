@@ -15,6 +15,7 @@ from tests.benchmarks.report import table
 from tests.simulators.support import example
 from tests.simulators.test_exact import ring
 from tests.simulators.test_proxel import SINGLE_SERVER
+from tests.simulators.test_warm_starts import TANDEM
 
 TOLERANCE = 1e-9
 
@@ -85,15 +86,14 @@ def main():
     header = ["Cold", "Warm", "Warm ÷ cold", "Largest difference"]
     table("Proxels a point", ["Points", *header, "Cold, by stepping", "Warm ÷ stepping"], rows)
 
-    stations = parse_model(ring(6, 16))
     rows = [
-        [name, *cold_and_warm(stations, points, "sweeps", method="exact")[:-1]]
-        for name, points in (
-            ("21 speeds", sweep("speed", 0.9, 1.1, 21)),
-            ("6 numbers of tokens", sweep("tokens", 14, 19, 6)),
+        [name, *cold_and_warm(parse_model(text), points, "sweeps", method="exact")[:-1]]
+        for name, text, points in (
+            ("Ring of 6 queues, 21 speeds", ring(6, 16), sweep("speed", 0.9, 1.1, 21)),
+            ("Line of 4 queues, 6 buffer sizes", TANDEM, sweep("room", 9, 14, 6)),
         )
     ]
-    table("Sweeps a point of the exact method, on a ring of 6 queues", ["Points", *header], rows)
+    table("Sweeps a point, by the exact method", ["Points", *header], rows)
 
     started = time.process_time()
     evaluator_of(machine, method="proxel", time_step=0.5, warm_start=False).evaluate()
