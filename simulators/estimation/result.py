@@ -20,6 +20,10 @@ from simulators.measures import Measures, statistic_name
 _NAMES_IN_A_WARNING = 5
 
 
+class _NoValueError(SimulationError):
+    """The solver left a statistic without a value, and the sample's warnings say why."""
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """The measures of a model at one setting of its parameters."""
@@ -78,6 +82,8 @@ class Result:
     def estimate(self, formula: Formula) -> Estimate:
         """An objective or a margin, with an interval that allows for correlated measures."""
         measures, statistics = self.definitions.needed_for(formula.measures)
+        if any(math.isnan(self.sample.mean(statistic)) for statistic in statistics):
+            raise _NoValueError(" ".join(self.sample.warnings) or "it has no value here.")
         values = dict(self.parameters)
         if self.setting.horizon is not None:
             values.setdefault("horizon", self.setting.horizon)
@@ -132,7 +138,8 @@ class Result:
                 measures[name] = self.estimate(self.measure(name))
             except SimulationError as error:
                 measures[name] = Estimate(math.nan)
-                faults[str(error)] = error
+                if not isinstance(error, _NoValueError):
+                    faults[str(error)] = error
         return measures, list(faults.values())
 
     def _unit(self, statistic: int) -> float:

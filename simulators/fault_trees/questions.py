@@ -53,5 +53,4 @@ def with_gaps(sample: Sample, gaps: Mapping[int, str], statistics: Sequence[Stat
     warnings = (
         f'"{statistics[index].aggregate}" has no value: {why}' for index, why in gaps.items()
     )
-    # An undefined measure fails the whole evaluation of a sample that is not marked as random.
-    return replace(sample, moments=moments, warnings=(*sample.warnings, *warnings), random=True)
+    return replace(sample, moments=moments, warnings=(*sample.warnings, *warnings))
