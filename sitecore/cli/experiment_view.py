@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sitecore.cli import output
+from sitecore.cli.assignments import pairs
 from sitecore.cli.common import INTERRUPTED
 
 if TYPE_CHECKING:
@@ -48,9 +49,7 @@ def given(**settings: Any) -> dict[str, Any]:
 
 
 def assignments(texts: Sequence[str] | None) -> dict[str, str]:
-    from sitecore.cli.commands.evaluate import _pairs
-
-    return _pairs("--set", list(texts or []))
+    return pairs("--set", texts)
 
 
 def run_and_report(

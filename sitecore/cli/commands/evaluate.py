@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sitecore.cli import output
-from sitecore.cli.common import AsJson, Net, explained, start_kernels
+from sitecore.cli.assignments import pairs, values_set
+from sitecore.cli.common import AsJson, Dialect, Net, explained, print_import_notes, start_kernels
 
 if TYPE_CHECKING:
     from simulators import Estimate, Model, Result
@@ -42,6 +43,7 @@ def evaluate(
         int, typer.Option(metavar="S", min=0, max=2**63 - 1, help="Fixes the random numbers.")
     ] = 1,
     net: Net = None,
+    dialect: Dialect = None,
     as_json: AsJson = False,
 ) -> None:
     """Work out a model's measures and objectives."""
@@ -57,18 +59,19 @@ def evaluate(
     }
     with explained(path):
         from optimizer.threads import usable_cores
-        from simulators import Evaluator, load_model, warm_up
+        from simulators import Evaluator, load_model
+        from simulators.errors import located
 
-        model = load_model(path, net=net)
+        parameters = values_set(settings)
+        model = load_model(path, net=net, dialect=dialect, values=parameters)
+        print_import_notes(model)
         if measure:
-            model = model.with_measures(_pairs("--measure", measure))
+            model = model.with_measures(pairs("--measure", measure))
         analysis = model.analysis.updated({k: v for k, v in changes.items() if v is not None})
-        parameters = _parameters(model, settings or [])
+        with located("--set"):
+            model.values(parameters)
         evaluator = Evaluator(model, analysis)
         start_kernels(evaluator)
-        if not evaluator.statistical and model.kind in {"petri-net", "state-space"}:
-            with output.progress_bar("Starting the solver"):
-                warm_up(analysis.method)
         with output.progress_bar("Evaluating") as show:
             result = evaluator.evaluate(
                 parameters, seed, threads=usable_cores(), monitor=lambda done: show(done, "")
@@ -82,33 +85,6 @@ def evaluate(
         output.print_json({**result.to_json(), "objectives": estimates, "warnings": warnings})
     else:
         _print(model, result, objectives, analysis.confidence if evaluator.statistical else None)
-
-
-def _pairs(flag: str, texts: list[str]) -> dict[str, str]:
-    from simulators import ModelError
-
-    pairs = {}
-    for text in texts:
-        name, _, value = (part.strip() for part in text.partition("="))
-        if not name or not value or value.startswith("="):
-            raise ModelError(f'expected a name, "=" and a value, not "{text}".', flag)
-        if name in pairs:
-            raise ModelError(f'"{name}" is given twice.', flag)
-        pairs[name] = value
-    return pairs
-
-
-def _parameters(model: "Model", settings: list[str]) -> dict[str, Any]:
-    from simulators.errors import located
-    from simulators.expressions import constant
-
-    parameters = {}
-    for name, text in _pairs("--set", settings).items():
-        with located(f"--set {name}"):
-            parameters[name] = constant(text)
-    with located("--set"):
-        model.values(parameters)
-    return parameters
 
 
 def _objectives(model: "Model", result: "Result") -> "tuple[dict[str, Estimate], list[str]]":

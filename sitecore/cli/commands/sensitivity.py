@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from sitecore.cli import experiment_view as view
-from sitecore.cli.common import AsJson, Net, explained
+from sitecore.cli.common import AsJson, Dialect, Net, explained, print_import_notes
 
 _SET = "Set a parameter or, with --sobol, give it a range (0:1) or a list. May be repeated."
 _PARAMETER = "Take the gradient in this parameter only. May be repeated."
@@ -31,6 +31,7 @@ def sensitivity(
     time_step: view.TimeStep = None,
     seed: view.Seed = 1,
     net: Net = None,
+    dialect: Dialect = None,
     csv: view.Csv = None,
     as_json: AsJson = False,
     dry_run: view.DryRun = False,
@@ -63,5 +64,7 @@ def sensitivity(
             analysis=analysis,
             seed=seed,
         )
-        experiment = build_experiment(document, load_model(path, net=net))
+        model = load_model(path, net=net, dialect=dialect)
+        print_import_notes(model)
+        experiment = build_experiment(document, model)
         view.run_and_report(experiment, as_json=as_json, csv=csv, dry_run=dry_run)

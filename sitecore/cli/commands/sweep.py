@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from sitecore.cli import experiment_view as view
-from sitecore.cli.common import AsJson, Net, explained
+from sitecore.cli.common import AsJson, Dialect, Net, explained, print_import_notes
 
 _SET = "Give a parameter a value, a list (1,2,5), a range (0:1:0.1) or all. May be repeated."
 
@@ -20,6 +20,7 @@ def sweep(
     time_step: view.TimeStep = None,
     seed: view.Seed = 1,
     net: Net = None,
+    dialect: Dialect = None,
     csv: view.Csv = None,
     as_json: AsJson = False,
     dry_run: view.DryRun = False,
@@ -44,5 +45,7 @@ def sweep(
             analysis=analysis,
             seed=seed,
         )
-        experiment = build_experiment(document, load_model(path, net=net))
+        model = load_model(path, net=net, dialect=dialect)
+        print_import_notes(model)
+        experiment = build_experiment(document, model)
         view.run_and_report(experiment, as_json=as_json, csv=csv, dry_run=dry_run)
