@@ -31,6 +31,7 @@ def serve(host: str, port: int, workers: int | None, data_dir: Path | None) -> N
         address.listen(host, port) as listener,
         Supervisor() as services,
         Supervisor() as site,
+        Supervisor() as errands,
     ):
         _say(f"Starting Netune, with its data in {data.path}")
         _allow_hosts(listener)
@@ -44,6 +45,7 @@ def serve(host: str, port: int, workers: int | None, data_dir: Path | None) -> N
         _start_workers(site, workers)
         web.wait_until_ready()
         _announce(address.url(listener), workers, set_up_path)
+        errands.start("compiler", python_module("sitecore.launcher.compiling"))
         watch(services, site)
 
 
