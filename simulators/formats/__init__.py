@@ -11,6 +11,10 @@ __all__ = ["AmbiguousFileError", "Imported", "Options", "import_file"]
 
 # Each module has `recognises(text)` and `read(text, options)`.
 _FORMATS = {
+    "timenet": "TimeNET",
+    "pnml": "PNML",
+    "greatspn": "GreatSPN",
+    "oris": "ORIS",
     "open_psa": "Open-PSA",
     "galileo": "Galileo",
 }
@@ -24,7 +28,10 @@ def import_file(content: bytes | str, options: Options | None = None) -> Importe
     for module, title in _FORMATS.items():
         reader = import_module(f"{__name__}.{module}")
         if reader.recognises(text):
-            imported: Imported = reader.read(text, options or Options())
+            try:
+                imported: Imported = reader.read(text, options or Options())
+            except RecursionError:
+                raise ModelError("something is nested too deeply, or defined by itself.") from None
             notes = list(dict.fromkeys(imported.notes))
             document = {**imported.document, **({"notes": notes} if notes else {})}
             return replace(

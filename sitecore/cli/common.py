@@ -1,6 +1,6 @@
 """Options and error handling that the commands share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -28,10 +28,14 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON."
 def print_import_notes(model: "Model") -> None:
     """Say what was renamed, assumed or dropped, if the model was just read from another format."""
     if model.imported_from and model.notes:
-        typer.echo(f"Imported from {model.imported_from}:", err=True)
-        for note in model.notes:
-            printable = "".join(c if c.isprintable() else " " for c in note)
-            typer.echo(f"  - {printable}", err=True)
+        print_notes(f"Imported from {model.imported_from}:", model.notes)
+
+
+def print_notes(heading: str, notes: Iterable[str]) -> None:
+    typer.echo(heading, err=True)
+    for note in notes:
+        printable = "".join(c if c.isprintable() else " " for c in note)
+        typer.echo(f"  - {printable}", err=True)
 
 
 def start_kernels(evaluator: "Evaluator") -> None:

@@ -1,0 +1,37 @@
+"""Write a model as one of our own files, or for another tool."""
+
+import json
+from collections.abc import Callable
+
+from simulators import files
+from simulators.errors import ModelError, excerpt, located
+from simulators.formats.greatspn import writer as greatspn
+from simulators.formats.nets.outgoing import Exported
+from simulators.formats.pnml import writer as pnml
+from simulators.model import Model
+
+__all__ = ["EXTENSIONS", "Exported", "export_model"]
+
+
+def _document(model: Model) -> files.Document:
+    """A model without a name of its own has its file's, which another file would change."""
+    return model.document | {"name": model.name}
+
+
+_WRITERS: dict[str, Callable[[Model], Exported]] = {
+    ".toml": lambda model: Exported(files.to_toml(_document(model))),
+    ".json": lambda model: Exported(
+        json.dumps(_document(model), ensure_ascii=False, indent=2) + "\n"
+    ),
+    ".pnml": pnml.write,
+    ".pnpro": greatspn.write,
+}
+EXTENSIONS = tuple(_WRITERS)
+
+
+def export_model(model: Model, extension: str) -> Exported:
+    """The model in the format of this file extension. What does not fit is refused by name."""
+    if extension.lower() not in _WRITERS:
+        raise ModelError(f"cannot write {excerpt(extension)} files, only {', '.join(EXTENSIONS)}.")
+    with located(source=model.source):
+        return _WRITERS[extension.lower()](model)
