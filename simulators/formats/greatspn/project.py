@@ -1,9 +1,10 @@
 """One net of a GreatSPN project. An exponential delay is a rate, and servers are infinite."""
 
 import re
+from contextlib import suppress
 from xml.etree.ElementTree import Element
 
-from simulators.errors import excerpt, located
+from simulators.errors import ModelError, excerpt, located
 from simulators.expressions.parser import is_name
 from simulators.expressions.syntax import ONE, Expression, Name, Number, names_in
 from simulators.formats.base import AmbiguousFileError, Options
@@ -24,7 +25,7 @@ from simulators.formats.nets.builder import (
     register,
 )
 from simulators.formats.nets.densities import delay_of, pieces_of
-from simulators.formats.nets.foreign import parse_foreign
+from simulators.formats.nets.foreign import parse_foreign, read_number
 from simulators.formats.nets.measures import add_default_measures, dropped_if_unreadable, reward
 from simulators.formats.nets.symmetric import RESERVED, SymmetricNet, Term
 from simulators.formats.nets.translation import Translator, unsupported
@@ -124,8 +125,18 @@ class ProjectReader:
                 if value := given.get(key, "").split(",")[0].strip():
                     if key != "single-val":
                         self._net.note("Took the first of the values given for {}.", name)
+                    if key == "range-from":
+                        self._offer_range(name, given)
                     return value
         return template.get("last-binding", "")
+
+    def _offer_range(self, name: str, assignment: Element) -> None:
+        """What GreatSPN sweeps, a study may tune."""
+        with suppress(ModelError):
+            keys = ("range-from", "range-to", "range-step")
+            low, high, step = (read_number(assignment.get(key)) for key in keys)
+            if low.value < high.value and step.value > 0:
+                self._net.parameter_keys[name] = {"min": low, "max": high, "step": step}
 
     def _size(self, text: str) -> int:
         size = self._words.read(text, whole=True)

@@ -121,8 +121,8 @@ def own_measures(model: Model) -> dict[str, dict[str, Any]]:
 
 
 def left_out(model: Model) -> list[str]:
-    has_more = model.objectives or model.constraints
-    has_more = has_more or any(parameter.tunable for parameter in model.parameters.values())
+    tunable = any(parameter.tunable for parameter in model.parameters.values())
+    has_more = tunable or model.objectives or model.constraints
     return ["Left out the objectives, constraints and tuning ranges."] if has_more else []
 
 

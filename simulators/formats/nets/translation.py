@@ -168,4 +168,5 @@ def _counting(function: str, operands: list[Expression]) -> Expression:
         raise unsupported(f"{function.title()} of anything but a number up to {_MAX_FACTORS}")
     text = "(a - b) / (b + 1)" if function == "binomial" else "b + 1"
     factors = (formula(text, operands[0], index) for index in range(int(count.value)))
-    return formula("round(a)", reduce(product, factors, ONE))
+    first: Expression = ONE
+    return formula("round(a)", reduce(product, factors, first))

@@ -50,7 +50,12 @@ _SEPARATORS = re.compile(r'"[^"]*"|[({]|[)}]|\+\+|[,;]')
 class ColouredReader(Reader):
     def __init__(self, root: Element, options: Options) -> None:
         tags = {"timedTransition", "immediateTransition", "recordTokentype", "parameter"}
-        super().__init__(root, options, NetBuilder(reserved=RESERVED), tags)
+        net = NetBuilder(reserved=RESERVED)
+        # People set parameters by name, so these keep theirs when a place has the same.
+        self._parameters = [
+            (net.names.new(p.get("name", "")), p) for p in root.findall("parameter")
+        ]
+        super().__init__(root, options, net, tags)
         self.words.rule = self._special
         self._types = {"int": "int", "real": "real", "bool": "bool"}
         self._fields: dict[str, dict[str, str]] = {}
@@ -86,14 +91,13 @@ class ColouredReader(Reader):
 
     def _read_parameters(self) -> None:
         unset = []
-        for element in self.root.findall("parameter"):
+        for own, element in self._parameters:
             name, default = element.get("name", ""), element.get("defaultValue", "").strip()
             with located(f"parameter {excerpt(name)}"):
                 if element.get("dataType") == "string":
                     self.words.macros[f"${name}"] = '"{}"'.format(default.strip('"'))
                     self.net.note("Wrote out the text of {} wherever it is used.", name)
                     continue
-                own = self.net.names.new(name)
                 register(self.words.names, f"${name}", Name(own))
                 if element.get("dataType") == "int":
                     self.words.wholes.add(f"${name}")
@@ -169,6 +173,12 @@ class ColouredReader(Reader):
         for key in ("manualCode", "logfileName"):
             if element.get(key, "").strip():
                 self.net.note(f"Dropped the {key} of {{}}, which has no effect.", label_of(element))
+        if element.get("takeFirst") == "true" and any(
+            kind == INPUT and self.net.places[place].get("queue") == "random"
+            for kind, place, _ in arcs
+        ):
+            note = "Despite takeFirst, tokens of random queues are drawn at random by {}."
+            self.net.note(note, label_of(element))
         draft, self._bound = Draft(), {}
         for kind, place, text in sorted(arcs, key=lambda arc: arc[0] != INPUT):
             colour = self._colour_of[place]
@@ -185,7 +195,7 @@ class ColouredReader(Reader):
         return draft
 
     def _bind(self, text: str, colour: str) -> list[object]:
-        """A token that is only counted may be any token, so each gets a name of its own."""
+        """Tokens that are only counted may differ, so each gets a name of its own."""
         tokens: list[object] = []
         for count, node in self._items(text):
             if not isinstance(node, Name) or node.name in self._bound:
@@ -206,7 +216,11 @@ class ColouredReader(Reader):
 
     def _tokens(self, text: str, colour: str) -> list[object]:
         tokens = [(count, self._token(node, colour)) for count, node in self._items(text)]
-        return [token if n == ONE else {"token": token, "count": n} for n, token in tokens]
+        # Alone, a number would look like a multiplicity.
+        return [
+            token if n == ONE and not isinstance(token, Number) else {"token": token, "count": n}
+            for n, token in tokens
+        ]
 
     def _items(self, text: str) -> list[tuple[Expression, Expression]]:
         """The counts and the tokens in a list such as `2'new(0), x`."""
@@ -241,7 +255,10 @@ class ColouredReader(Reader):
                 fields = self.net.colours[colour]
                 blank = {f: self._token(call("new"), kind) for f, kind in fields.items()}
                 return Record(tuple((blank | given).values()), colour, tuple(fields))
-        return self.words.translate(node, whole=True)
+        value = self.words.translate(node, whole=True)
+        if colour == "bool" and isinstance(value, Number):
+            return Name("true" if value.value else "false")
+        return value
 
     def _record(self, node: Record, colour: str) -> Record:
         if not self._fields.get(colour):
