@@ -39,6 +39,7 @@ INSTALLED_APPS = [
     "sitecore.accounts",
     "sitecore.api",
     "sitecore.catalogue",
+    "sitecore.exchange",
     "sitecore.experiments",
     "sitecore.studies",
 ]

@@ -37,6 +37,8 @@ class Selection:
     """A column that says yes where it has ended."""
     sheet: str | None = None
     decimal: str | None = None
+    all_ended: bool = False
+    """No column marks running durations, whatever it is called."""
 
 
 @dataclass(frozen=True)
@@ -113,10 +115,32 @@ def _header_row(rows: dict[int, dict[int, Any]]) -> int:
     return header
 
 
+class DataFile:
+    """A CSV or Excel file, read once, for a page that offers its sheets and columns."""
+
+    def __init__(self, content: bytes) -> None:
+        self._tables = [_Table(sheet) for sheet in read_sheets(content)]
+
+    def columns(self) -> dict[str, list[str]]:
+        """The names of the columns of each sheet that has any."""
+        return {table.sheet.name: list(table.columns) for table in self._tables if table.columns}
+
+    def sheet_of(self, selection: Selection) -> str:
+        return _candidates(self._tables, selection)[0][0].sheet.name
+
+    def column_of(self, selection: Selection) -> str:
+        return _find_column(self._tables, selection)[1]
+
+    def durations(self, selection: Selection) -> Durations:
+        return _durations(*_find_column(self._tables, selection), selection)
+
+
 def read_durations(content: bytes, selection: Selection | None = None) -> Durations:
     """From the content of a CSV or Excel file."""
-    selection = selection or Selection()
-    table, column = _find_column([_Table(sheet) for sheet in read_sheets(content)], selection)
+    return DataFile(content).durations(selection or Selection())
+
+
+def _durations(table: _Table, column: str, selection: Selection) -> Durations:
     given, notes = table.cells(column), list(table.notes)
     if selection.decimal not in (None, ".", ","):
         raise ModelError('the decimal mark is "." or ",".')
@@ -134,7 +158,8 @@ def read_durations(content: bytes, selection: Selection | None = None) -> Durati
     return Durations(np.array(values), np.array(censored, bool), column, tuple(notes))
 
 
-def _find_column(tables: list[_Table], selection: Selection) -> tuple[_Table, str]:
+def _candidates(tables: list[_Table], selection: Selection) -> list[tuple[_Table, str]]:
+    """The columns that may be meant, all of one sheet."""
     if selection.sheet is not None:
         names = [table.sheet.name for table in tables]
         if selection.sheet not in names:
@@ -152,6 +177,11 @@ def _find_column(tables: list[_Table], selection: Selection) -> tuple[_Table, st
             raise _no_column(selection.column, [name for t in tables for name in t.columns])
     if len(sheets := dict.fromkeys(table.sheet.name for table, _ in found)) > 1:
         raise AmbiguousFileError("Several sheets hold numbers.", "sheet", sheets)
+    return found
+
+
+def _find_column(tables: list[_Table], selection: Selection) -> tuple[_Table, str]:
+    found = _candidates(tables, selection)
     if len(found) > 1:
         raise AmbiguousFileError("Several columns hold numbers.", "column", [n for _, n in found])
     return found[0]
@@ -165,6 +195,8 @@ def _no_column(name: str, known: list[str]) -> ModelError:
 def _censoring(
     table: _Table, rows: list[int], durations: str, selection: Selection, notes: list[str]
 ) -> list[bool]:
+    if selection.all_ended:
+        return [False] * len(rows)
     others = [name for name in table.columns if name != durations]
     if selection.censored and selection.ended:
         raise ModelError("name either the column of those still running, or that of those ended.")

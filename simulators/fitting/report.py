@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -79,7 +80,10 @@ class FitReport:
         }
 
 
-def fit_durations(durations: Durations) -> FitReport:
+def fit_durations(
+    durations: Durations, monitor: Callable[[float], None] | None = None
+) -> FitReport:
+    """`monitor` is told the share that is done, and may end the work by raising."""
     data = Observations(durations.values[~durations.censored], durations.values[durations.censored])
     if len(data.ended) < FEWEST_DURATIONS:
         raise ModelError(f"a fit needs at least {FEWEST_DURATIONS} durations that have ended.")
@@ -91,7 +95,12 @@ def fit_durations(durations: Durations) -> FitReport:
     if not data.ended.all():
         families = [family for family in families if family in ALLOW_ZERO]
         notes.append(f"Some durations are 0, which only {', '.join(families)} allow.")
-    fits = [fit for family in families if (fit := _fit(data, family))]
+    fits = []
+    for done, family in enumerate(families):
+        if monitor:
+            monitor(done / len(families))
+        if fit := _fit(data, family):
+            fits.append(fit)
     empirical = _empirical(data)
     if empirical is None:
         notes.append("The longest duration is still running, so the data cannot serve as a delay.")

@@ -19,12 +19,13 @@ _AT_ONCE = threading.BoundedSemaphore(2)
 
 
 @contextmanager
-def rationed(advice: str) -> Iterator[Monitor]:
+def rationed(advice: str, *, simulates: bool = True) -> Iterator[Monitor]:
     """Wait for a turn, and give the monitor that ends a calculation when its time is up."""
     if not _AT_ONCE.acquire(timeout=MAX_SECONDS):
         raise ModelError("The site is busy with other previews. Try again in a moment.")
     try:
-        simulators.warm_up()
+        if simulates:
+            simulators.warm_up()
         spent, last = 0.0, time.monotonic()
 
         def monitor(fraction: float) -> None:

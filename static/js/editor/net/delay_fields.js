@@ -2,7 +2,7 @@
 
 import { readCall, textOf, timingOf } from "../../catalogue/net_model.js";
 import { ask, debounced, html, svg } from "../../dom.js";
-import { field, group, rebuilt, sentence, typedValue } from "../fields.js";
+import { button, field, group, rebuilt, sentence, typedValue } from "../fields.js";
 import { get, set, startsWith } from "../paths.js";
 import { distributions } from "../vocabulary.js";
 
@@ -93,9 +93,16 @@ export function delayFields(store, { path, names, dock, signatures, actions = []
     field(store, { label: "Delay", choices, wide: true, read: formOf, write: choose }),
     rebuilt(store, formOf, (form) => group(store, fieldsOf(form), { style: "fields wide" })),
     plot(store, path),
+    html("div", { class: "wide" }, button("Fit to data…", () => fitDelay(store, path), { "aria-haspopup": "dialog" })),
     ...actions,
   ], { path, style: "fields wide" });
   return { ...parts, claims: (problem) => startsWith(problem.path, path()) };
+}
+
+async function fitDelay(store, path) {
+  const { askForFit } = await import("../../exchange/fit_dialog.js");
+  const delay = await askForFit();
+  if (delay) store.change((document) => set(document, path(), delay));
 }
 
 function plot(store, path) {

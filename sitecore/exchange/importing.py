@@ -1,0 +1,139 @@
+"""Importing a model: questions, a preview, and then the catalogue.
+
+Nothing is kept between requests. The page holds on to the files, and sends them with the answers.
+"""
+
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
+from django.shortcuts import render
+from django.template.loader import render_to_string
+from django.views.decorators.csrf import ensure_csrf_cookie
+from django.views.decorators.http import require_http_methods
+
+from simulators import Model, ModelError, files
+from simulators.errors import located
+from simulators.expressions import constant
+from simulators.formats import AmbiguousFileError, Options, import_file
+from simulators.formats.text import as_text
+from simulators.limits import MAX_FILE_BYTES
+from sitecore.accounts.models import Role
+from sitecore.accounts.permissions import require
+from sitecore.catalogue.documents import for_browser, table_at
+from sitecore.catalogue.models import CatalogueModel
+from sitecore.catalogue.previews import rationed
+from sitecore.catalogue.publishing import publish
+from sitecore.catalogue.references import model_of
+from sitecore.catalogue.rewriting import rewrite
+from sitecore.exchange.uploads import content_of, sentence
+
+_ROWS_SHOWN = 200
+_MOST_NODES_DRAWN = 1200
+_LONGEST_NAME = 200
+_VALUE_PREFIX = "value:"
+_DIALECTS = {"prom": "ProM", "pm4py": "pm4py"}
+_PARTS = ("place", "transition", "event", "gate", "state", "parameter", "measure")
+
+
+@dataclass(frozen=True)
+class _Reading:
+    model: Model
+    document: files.Document
+    format: str
+    own_text: str = ""
+    """Of a file of ours, whose comments are kept."""
+
+    def text(self, name: str) -> str:
+        return rewrite(self.own_text, self.document | {"name": name or self.model.name})
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@ensure_csrf_cookie
+def import_model(request: HttpRequest) -> HttpResponse:
+    author = require(request, Role.EXPERT)
+    if request.method != "POST":
+        return render(request, "exchange/import.html", {"limit": MAX_FILE_BYTES})
+    try:
+        with rationed("", simulates=False):
+            reading = _read(request)
+            if "add" not in request.POST:
+                return JsonResponse(_preview(reading))
+            name = " ".join(request.POST.get("name", "").split())[:_LONGEST_NAME]
+            entry = publish(reading.text(name), author)
+    except AmbiguousFileError as question:
+        return JsonResponse({"question": _asked(question)})
+    except ModelError as error:
+        return JsonResponse({"error": str(error)})
+    messages.success(request, "The model is in the catalogue.")
+    return JsonResponse({"url": entry.get_absolute_url()})
+
+
+def _read(request: HttpRequest) -> _Reading:
+    uploads = sorted(request.FILES.getlist("file"), key=lambda each: _is_def(each.name))
+    if not uploads:
+        raise ModelError("Choose a file.")
+    if [_is_def(each.name) for each in uploads] not in ([False], [False, True]):
+        raise ModelError("Choose one model file, or a GreatSPN .net file together with its .def.")
+    options = _answers(request.POST)
+    for companion in uploads[1:]:
+        with located(source=companion.name):
+            options = replace(options, companion=as_text(content_of(companion)))
+    with located(source=uploads[0].name):
+        content = content_of(uploads[0])
+        imported = import_file(content, options)
+        own_text = "" if imported else files.decode(content)
+        document = imported.document if imported else files.parse_document(own_text)
+        if not document.get("name"):
+            document = document | {"name": PurePath(uploads[0].name or "Model").stem}
+        title = imported.format if imported else "Netune"
+        return _Reading(model_of(document), document, title, own_text)
+
+
+def _is_def(name: str | None) -> bool:
+    return (name or "").lower().endswith(".def")
+
+
+def _answers(posted: QueryDict) -> Options:
+    values = {}
+    for key in posted:
+        if key.startswith(_VALUE_PREFIX) and (text := posted.get(key, "").strip()):
+            name = key.removeprefix(_VALUE_PREFIX)
+            with located(f"The value of {name}"):
+                values[name] = constant(text)
+    return Options(posted.get("net"), posted.get("dialect"), values)
+
+
+def _asked(question: AmbiguousFileError) -> dict[str, Any]:
+    titles = _DIALECTS if question.option == "dialect" else {}
+    return {
+        "text": sentence(question.question),
+        "option": question.option,
+        "choices": [[choice, titles.get(choice, choice)] for choice in question.choices],
+    }
+
+
+def _preview(reading: _Reading) -> dict[str, Any]:
+    model = reading.model
+    counts = {part: len(table_at(model.document, f"{part}s")) for part in _PARTS}
+    is_net = model.kind == "petri-net"
+    is_drawn = is_net and counts["place"] + counts["transition"] <= _MOST_NODES_DRAWN
+    context = {
+        "model": model,
+        "format": reading.format,
+        "notes": reading.document.get("notes", []),
+        "counts": [(part, count) for part, count in counts.items() if count],
+        "is_net": is_net,
+        "is_drawn": is_drawn,
+        "is_name_taken": CatalogueModel.objects.filter(name=model.name, archived=False).exists(),
+        "parameters": list(model.parameters.values())[:_ROWS_SHOWN],
+        "measures": list(model.measures.values())[:_ROWS_SHOWN],
+        "more_measures": max(0, len(model.measures) - _ROWS_SHOWN),
+    }
+    drawn = {key: table_at(model.document, key) for key in ("places", "transitions", "layout")}
+    return {
+        "preview": render_to_string("exchange/_preview.html", context),
+        "net": for_browser(drawn) if is_drawn else None,
+    }

@@ -1,0 +1,59 @@
+"""Importing a model, and fitting a delay to data."""
+
+import re
+
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.browser.drawing import centre, open_editor, ring, text_of
+from tests.sitecore.exchange.test_importing import PROJECT
+
+SLOW = 120_000
+
+
+def upload(name, text):
+    return {"name": name, "mimeType": "text/plain", "buffer": text.encode("cp1252")}
+
+
+def test_an_ambiguous_file_is_imported_after_two_questions(page_for, check_accessibility):
+    page = page_for("expert")
+    page.goto("/exchange/import/")
+    page.get_by_label("Model file").set_input_files(upload("two.xml", PROJECT[:200]))
+    expect(page.get_by_role("alert")).to_contain_text("Is the file complete?", timeout=SLOW)
+    page.get_by_label("Model file").set_input_files(upload("two.PNPRO", PROJECT))
+    expect(page.get_by_label("first")).to_be_focused()
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("N", exact=True)).to_be_focused()
+    page.keyboard.type("4\n")
+    expect(page.locator("#net .place")).to_have_count(1)
+    expect(page.get_by_text('"a <i>" is now a_i')).to_be_visible()
+    check_accessibility(page)
+    page.get_by_label("Name in the catalogue").fill("Imported net")
+    page.get_by_role("button", name="Add to the catalogue").click()
+    expect(page.get_by_role("heading", name="Imported net")).to_be_visible(timeout=SLOW)
+
+
+def test_a_fit_becomes_the_delay(page_for, check_accessibility):
+    hours = 10 * np.random.default_rng(3).lognormal(0, 0.6, 400)
+    rows = "".join(f"{2 * each:.2f};{each:.2f};nein\n" for each in hours).replace(".", ",")
+    page = open_editor(page_for("expert"), ring(2))
+    page.mouse.click(*centre(page, "t0"))
+    page.get_by_role("button", name="Fit to data").click()
+    dialog = page.get_by_role("dialog", name="Fit a delay to data")
+    table = f"Reparaturen\n<b>Kosten;Stunden;läuft\n{rows}"
+    dialog.get_by_label("Data file").set_input_files(upload("repairs.csv", table))
+    expect(dialog.get_by_label("Durations", exact=True)).to_be_focused(timeout=SLOW)
+    dialog.get_by_label("Durations", exact=True).select_option("Stunden")
+    expect(dialog.locator(".js-plotly-plot")).to_have_count(2, timeout=SLOW)
+    expect(dialog.locator("tbody tr").first).to_contain_text("lognormal")
+    dialog.get_by_role("radio", name="weibull").check()
+    expect(dialog.get_by_text("Quantiles of weibull")).to_be_visible()
+    check_accessibility(page)
+    dialog.get_by_role("button", name="Use lognormal").click()
+    expect(page.get_by_label("Mean of the log")).to_have_value(re.compile(r"^2\.[23]"))
+
+    page.get_by_role("button", name="Fit to data").click()
+    dialog.get_by_role("button", name="Use the data itself").click()
+    expect(page.get_by_label("Values", exact=True)).to_be_visible()
+    assert f"empirical(values=[{round(hours.min(), 2)}, " in text_of(page)
