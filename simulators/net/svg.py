@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from itertools import count, pairwise, takewhile
+from statistics import fmean
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -15,7 +16,7 @@ from simulators.net.layout import Point, completed
 _INK, _MUTED, _PAPER = "#1c2830", "#566672", "#fff"
 _FILLS = {"immediate": _INK, "fixed": _INK, "exponential": _PAPER, "general": "#b7c2ca"}
 _RADIUS, _LINE, _FAN, _MARGIN, _LONGEST_LABEL = 19, 14, 16, 12, 32
-_LONG_ARC = 260
+_LONG_ARC, _DETOUR, _STEEP = 260, 85, 0.35
 _DOTS: dict[str, list[Point]] = {
     "0": [],
     "1": [(0, 0)],
@@ -48,6 +49,7 @@ def to_svg(model: Model) -> str:
     at = completed(model.layout, starts_first, flows)
 
     picture = _Picture(model.name)
+    middle = fmean([y for _, y in at.values()] or [0])
     for (place, transition), bundle in bundles.items():
         is_ours = place not in model.layout or transition not in model.layout
         for index, arc in enumerate(bundle):
@@ -55,7 +57,8 @@ def to_svg(model: Model) -> str:
             aside = (2 * index - len(bundle) + 1) * _FAN
             # In layers, a long arc would run straight through the nodes between its ends.
             if is_ours and math.dist(at[place], at[transition]) > _LONG_ARC:
-                aside += 4 * _FAN
+                is_low = at[place][1] + at[transition][1] >= 2 * middle
+                aside += _DETOUR if is_low == (at[place][0] < at[transition][0]) else -_DETOUR
             bends = _bends(model, arc) or [_beside(at[place], at[transition], aside)]
             picture.arc(arc, [at[source], *bends, at[target]], nodes[source], nodes[target])
     for key, node in nodes.items():
@@ -105,6 +108,7 @@ class _Picture:
         self._paper = self._add("rect", fill=_PAPER)
         self._corners: list[Point] = []
         self._labels: list[tuple[str, Point, int, str]] = []
+        self._crowded: dict[Point, set[str]] = defaultdict(set)
 
     def arc(self, arc: Part, points: list[Point], source: Part, target: Part) -> None:
         """A curve passes through a single bend. Several bends are corners that it rounds off."""
@@ -124,13 +128,16 @@ class _Picture:
             turned = f"translate({_pair(tip)}) rotate({angle:.1f})"
             self._add("path", d="M0 0l-10-4v8z", fill=_MUTED, transform=turned)
         self._corners += bends
+        for (x, y), (next_x, next_y) in ((first, corners[0]), (last, corners[-1])):
+            if abs(next_y - y) > _STEEP * abs(next_x - x):
+                self._crowded[x, y].add("below" if next_y > y else "above")
         if arc["multiplicity"] != "1":
             x, y = _between(bends[(len(bends) - 1) // 2], bends[len(bends) // 2])
             self._labels.append((arc["multiplicity"], (x, y - 9), 11, _MUTED))
 
     def node(self, node: Part, centre: Point) -> None:
         x, y = centre
-        outline = {"stroke": _INK, "stroke_width": 1.5}
+        outline: Part = {"stroke": _INK, "stroke_width": 1.5}
         if "timing" in node:
             half, fill = _half_width(node), _FILLS[node["timing"]]
             size = {"width": 2 * half, "height": 2 * _RADIUS}
@@ -145,9 +152,13 @@ class _Picture:
                 self._labels.append((tokens if fits else "n", centre, 13, _INK))
             details = [node.get("colour"), "" if fits else f"n = {tokens}"]
         self._corners += [(x - _RADIUS, y - _RADIUS), (x + _RADIUS, y + _RADIUS)]
-        self._labels.append((node["name"], (x, y - _RADIUS - 12), 13, _INK))
-        for line, text in enumerate(filter(None, details)):
-            self._labels.append((text, (x, y + _RADIUS + 12 + line * _LINE), 11, _MUTED))
+        lines = [(node["name"], 13, _INK), *((text, 11, _MUTED) for text in details if text)]
+        # The name stands above and the rest below, unless arcs are in the way on one side.
+        crowded = self._crowded[x, y]
+        above = len(lines) if crowded == {"below"} else 0 if crowded == {"above"} else 1
+        for line, (text, font, colour) in enumerate(lines):
+            offset = (line - above) * _LINE + (2 - _RADIUS if line < above else _RADIUS + 12)
+            self._labels.append((text, (x, y + offset), font, colour))
 
     def finished(self) -> str:
         for label in self._labels:
@@ -172,7 +183,11 @@ class _Picture:
         if len(text) > _LONGEST_LABEL and colour == _MUTED:
             text = f"{text[: _LONGEST_LABEL - 1]}…"
         (x, y), half = centre, 0.33 * size * len(text)
-        self._add("text", x=x, y=y + 0.35 * size, font_size=size, fill=colour).text = text
+        spot = {"x": x, "y": y + 0.35 * size, "font_size": size}
+        # A halo keeps it readable over an arc. Not every program knows `paint-order`.
+        halo: Part = {"stroke": _PAPER, "stroke_width": 3, "aria_hidden": "true"}
+        self._add("text", fill=_PAPER, **spot, **halo).text = text
+        self._add("text", fill=colour, **spot).text = text
         self._corners += [(x - half, y - size / 2), (x + half, y + size / 2)]
 
     def _add(self, tag: str, **attributes: str | float) -> Element:

@@ -31,11 +31,10 @@ from sitecore.catalogue.rewriting import rewrite
 from sitecore.exchange.uploads import content_of, sentence
 
 _ROWS_SHOWN = 200
-_MOST_NODES_DRAWN = 1200
 _LONGEST_NAME = 200
 _VALUE_PREFIX = "value:"
 _DIALECTS = {"prom": "ProM", "pm4py": "pm4py"}
-_PARTS = ("place", "transition", "event", "gate", "state", "parameter", "measure")
+_PARTS = ("place", "transition", "event", "gate", "state", "parameter")
 
 
 @dataclass(frozen=True)
@@ -118,22 +117,22 @@ def _asked(question: AmbiguousFileError) -> dict[str, Any]:
 def _preview(reading: _Reading) -> dict[str, Any]:
     model = reading.model
     counts = {part: len(table_at(model.document, f"{part}s")) for part in _PARTS}
-    is_net = model.kind == "petri-net"
-    is_drawn = is_net and counts["place"] + counts["transition"] <= _MOST_NODES_DRAWN
+    counts["measure"] = len(model.measures)  # Some are there without being written.
     context = {
         "model": model,
         "format": reading.format,
         "notes": reading.document.get("notes", []),
         "counts": [(part, count) for part, count in counts.items() if count],
-        "is_net": is_net,
-        "is_drawn": is_drawn,
+        "net": _to_draw(model),
         "is_name_taken": CatalogueModel.objects.filter(name=model.name, archived=False).exists(),
         "parameters": list(model.parameters.values())[:_ROWS_SHOWN],
         "measures": list(model.measures.values())[:_ROWS_SHOWN],
         "more_measures": max(0, len(model.measures) - _ROWS_SHOWN),
     }
-    drawn = {key: table_at(model.document, key) for key in ("places", "transitions", "layout")}
-    return {
-        "preview": render_to_string("exchange/_preview.html", context),
-        "net": for_browser(drawn) if is_drawn else None,
-    }
+    return {"preview": render_to_string("exchange/_preview.html", context)}
+
+
+def _to_draw(model: Model) -> Any:
+    if model.kind != "petri-net":
+        return None
+    return for_browser({**model.document, "kind": model.kind, "name": model.name})

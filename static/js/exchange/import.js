@@ -1,11 +1,7 @@
 // The import page. It holds on to the files, and sends them again with each answer.
 
-import { legendFor, NetDrawing } from "../catalogue/net_drawing.js";
-import { missingPositions } from "../catalogue/net_layout.js";
-import { layoutOf, netOf } from "../catalogue/net_model.js";
-import { ask, html, newId, svg } from "../dom.js";
+import { ask, html, newId } from "../dom.js";
 
-const [MIN_SCALE, MAX_SCALE, MARGIN] = [0.55, 1.15, 8];
 const PROMPTS = { net: "Which one is to be imported?", dialect: "Which was it?", values: "Give each a number." };
 
 const byId = (id) => document.getElementById(id);
@@ -64,19 +60,9 @@ function valueField([name]) {
 function show(answer, body) {
   // Rendered by the site, which escapes every text of the file.
   preview.innerHTML = answer.preview;
-  if (answer.net) drawNet(answer.net);
+  // The script of a model's page draws what it finds there, once for each address it is loaded by.
+  if (byId("net-data")) import(`../catalogue/model_page.js?${newId()}`);
   byId("add").addEventListener("submit", (event) => add(event, body));
-}
-
-function drawNet(model) {
-  const [net, given, drawing] = [netOf(model), layoutOf(model), new NetDrawing()];
-  drawing.update(net, new Map([...given, ...missingPositions(net, given)]));
-  const picture = byId("net").appendChild(svg("svg", { role: "img", "aria-label": "The imported net" }, drawing.element));
-  const box = picture.getBBox();
-  const [width, height] = [box.width + 2 * MARGIN, box.height + 2 * MARGIN];
-  picture.setAttribute("viewBox", `${box.x - MARGIN} ${box.y - MARGIN} ${width} ${height}`);
-  Object.assign(picture.style, { minWidth: `${width * MIN_SCALE}px`, maxWidth: `${width * MAX_SCALE}px` });
-  byId("net-legend").append(...legendFor(net));
 }
 
 /** `body` is what the preview was made of, so exactly that is added. */

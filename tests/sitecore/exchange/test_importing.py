@@ -57,7 +57,7 @@ def test_questions_lead_to_a_preview_and_then_to_the_catalogue(send):
     assert "The value of N" in send(files, **answers, **{"value:N": "many"})["error"]
     answers["value:N"] = "4"
     shown = send(files, **answers)
-    assert list(shown["net"]["places"]) == ["a_i"]
+    assert '"places": {"a_i": "N"}' in shown["preview"]
     assert "&lt;i&gt;&quot; is now a_i" in shown["preview"]
     assert "<b>" not in shown["preview"]
     assert not CatalogueModel.objects.exists()
