@@ -1,6 +1,5 @@
 """The API's routes for models."""
 
-import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,7 +9,7 @@ from ninja import File, Form, Query, Router, Status
 from ninja.files import UploadedFile
 
 from simulators.errors import located
-from simulators.files import check_size, decode
+from simulators.formats.text import as_text
 from sitecore.accounts.models import Role
 from sitecore.accounts.permissions import require
 from sitecore.api import schemas
@@ -32,7 +31,7 @@ def list_models(
 
 @router.post("", response={201: schemas.ModelDetail})
 def upload_a_model(request: HttpRequest, file: File[UploadedFile]) -> Status[CatalogueModel]:
-    """For experts."""
+    """For experts. Another tool's file serves too, unless it leaves a question open."""
     author = require(request, Role.EXPERT)
     return Status(201, publishing.publish(_text_of(file), author, source=file.name))
 
@@ -82,6 +81,4 @@ def _by_name(rows: Iterable[Row]) -> dict[str, Any]:
 
 def _text_of(file: UploadedFile) -> str:
     with located(source=file.name):
-        content = file.read()
-        check_size(content)
-        return re.sub(r"\r\n?", "\n", decode(content))
+        return as_text(file.read())

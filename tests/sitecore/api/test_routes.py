@@ -144,3 +144,13 @@ def test_a_faulty_model_and_a_missing_one_are_explained(expert):
     assert response.status_code == 422
     assert response.json()["detail"].startswith("model.toml: measures.y")
     assert script("get", f"/models/{10**30}").status_code == 404
+
+
+def test_another_tools_file_is_published_as_toml(expert):
+    pnml = """<?xml version="1.0" encoding="ISO-8859-1"?>
+    <pnml><net id="n" type="http://www.pnml.org/version-2009/grammar/ptnet"><page id="g">
+    <place id="p"><name><text>größe</text></name></place>
+    <transition id="t"/><arc id="a" source="p" target="t"/></page></net></pnml>"""
+    model = Script(expert).upload("/models", pnml, "latin-1").json()
+    assert list(model["document"]["places"]) == ["größe"]
+    assert "[places]" in model["text"]
