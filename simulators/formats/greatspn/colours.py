@@ -30,7 +30,7 @@ from simulators.formats.nets.symmetric import (
 from simulators.formats.nets.translation import Translator, unsupported
 
 _ORDER = re.compile(r"\A(?:\s*(?:ordered|unordered|circular|enum|agent)\s)*")
-_SUBCLASS = re.compile(r"\s*(\w*)\s*\{([^{}]*)\}\s*(?:is\s+(\w+)\s*)?")
+_SUBCLASS = re.compile(r"(\w*)\s*\{([^{}]*)\}\s*(?:is\s+(\w+)\s*)?")
 _SHIFT = re.compile(r"\b([^\W\d]\w*)((?:\s*(?:\+\+|--))+)")
 _FUNCTION = re.compile(
     r"\b(If|Min|Max|Mod|Pow|Abs|Ceil|Floor|Round|Card|CN|Binomial|Factorial)\s*$"
@@ -51,7 +51,7 @@ class Colours:
     def define_class(self, name: str, definition: str) -> None:
         subclasses: list[tuple[str | None, list[str]]] = []
         for part in _ORDER.sub("", definition).split("+"):
-            if not (found := _SUBCLASS.fullmatch(part)):
+            if not (found := _SUBCLASS.fullmatch(part.strip())):
                 raise ModelError(f"cannot read the definition {excerpt(definition)}.")
             prefix, inside, subclass = found.groups()
             members = [member.strip() for member in inside.split(",")]
@@ -87,7 +87,7 @@ class Colours:
         self, text: str, domain: Domain, known: dict[tuple[str, str], Name]
     ) -> None:
         """The old format declares none: a variable is of the class of its position in a tuple."""
-        for inside in re.findall(r"<([^<>]*)>", re.sub(r"\[[^\]]*\]", "", text)):
+        for inside in re.findall(r"<([^<>]*)>", re.sub(r"\[[^\[\]]*\]", "", text)):
             for component, colours in zip(inside.split(","), domain, strict=False):
                 for word in re.findall(r"[^\W\d]\w*", component):
                     if (word, colours.name) in known:

@@ -36,7 +36,7 @@ PIXELS_PER_UNIT = 20
 HALF_WIDTHS = {"place": 1.0, "IMM": 0.15, "EXP": 0.45, "GEN": 0.45}
 ARC_KINDS = {"INPUT": INPUT, "OUTPUT": OUTPUT, "INHIBITOR": INHIBITOR}
 _NODES = {"place", "transition", "constant", "template", "color-class", "color-var", "text-box"}
-_CONDITIONAL_REWARD = re.compile(r"([EXe]\{[^{}/]*)/(?=[^=][^{}]*[<>=][^{}]*\})")
+_CONDITIONAL_REWARD = re.compile(r"([EXe]\{[^{}/]*)/(?=[^{}<>=]+[<>=])")
 
 
 class ProjectReader:

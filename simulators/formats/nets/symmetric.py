@@ -19,6 +19,7 @@ from simulators.expressions.syntax import (
     Record,
     call,
     names_in,
+    walk,
 )
 from simulators.formats.nets.algebra import (
     conjunction,
@@ -36,6 +37,7 @@ MAX_UNFOLDING_STEPS = 500_000
 RESERVED = ("token", "all", "index", "int", "real", "bool")
 _MAX_BINDINGS_KEPT_FOLDED = 2_000
 _MAX_TOKENS_KEPT_FOLDED = 16
+_PARTS_PER_STEP = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -237,6 +239,9 @@ class SymmetricNet:
         draft, variables = self.drafts[name], self._variables_of(name)
         domain = tuple(self.variables[variable] for variable in variables)
         values = self.members | dict(sums)
+        formulas = filter(None, (draft.guard, draft.delay, draft.weight, draft.priority))
+        size = sum(1 for each in formulas for _ in walk(each))
+        self._spend(size * self._bindings_of(name) // _PARTS_PER_STEP)
         for colours in itertools.product(*(range(len(c.members)) for c in domain)):
             values |= {v: Number(float(c)) for v, c in zip(variables, colours, strict=True)}
             copy = replace(draft, arcs={INPUT: {}, OUTPUT: {}, INHIBITOR: {}})

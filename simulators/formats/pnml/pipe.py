@@ -43,9 +43,13 @@ class Pipe:
         self.capacities: dict[str, Expression] = {}
         for definition in definitions:
             given = definition.get("name") or definition.get("id", "")
+            if re.search(r"#|cap\(", text := definition.get("expression", "")):
+                self.words.macros |= dict.fromkeys((given, definition.get("id", "")), text)
+                net.note("Wrote out {} wherever it is used, as it reads the marking.", given)
+                continue
             with located(f"definition {excerpt(given)}"):
                 name = net.names.new(given)
-                net.parameters[name] = self.words.read(definition.get("expression"))
+                net.parameters[name] = self.words.read(text)
                 self.words.names[given] = self.words.names[definition.get("id", "")] = Name(name)
 
     def tokens(self, place: str) -> Expression:
@@ -73,9 +77,7 @@ class Pipe:
         for name, element in elements.items():
             draft = drafts[name]
             with located(f"transition {excerpt(name)}"):
-                named = [b.get("rateDefinition", "") for b in element.findall("toolspecific")]
-                known = [text for text in named if text in self.words.names]
-                rate = self.words.read(known[0] if known else label(element, "rate"))
+                rate = self._rate(element)
                 priority = self.words.read(label(element, "priority"))
                 if _flag(element, "timed"):
                     draft.delay = formula("exponential(rate=a)", rate)
@@ -87,6 +89,15 @@ class Pipe:
                     draft.weight, draft.priority = rate, priority
         if len(priorities) > 1:
             self._net.note("Dropped the priorities of timed transitions. These race.")
+
+    def _rate(self, transition: Element) -> Expression:
+        for block in transition.findall("toolspecific"):
+            if block.get("externalClass"):
+                raise unsupported("an externalClass, which is never run,")
+            name = block.get("rateDefinition", "")
+            if name and (name in self.words.names or name in self.words.macros):
+                return self.words.translate(Name(name))
+        return self.words.read(label(transition, "rate"))
 
     def guard_capacities(self, drafts: Iterable[Draft]) -> None:
         owners = {part: place for place in self.capacities for part in self.parts[place].values()}

@@ -81,9 +81,15 @@ class Reader:
             with located(f"definition {excerpt(name)}"):
                 trees[name] = parse_foreign(text)
         varying = {name for name, tree in trees.items() if any(map(_varies, walk(tree)))}
-        reads = {name: set(names_in(tree)) for name, tree in trees.items()}
-        while more := {name for name in trees.keys() - varying if reads[name] & varying}:
+        readers: dict[str, set[str]] = {}
+        for name, tree in trees.items():
+            for other in names_in(tree):
+                readers.setdefault(other, set()).add(name)
+        pending = list(varying)
+        while pending:
+            more = readers.get(pending.pop(), set()) - varying
             varying |= more
+            pending += more
         own = {name: self.net.names.new(name) for name in texts if name not in varying}
         self.words.names |= {name: Name(parameter) for name, parameter in own.items()}
         for name in filter(varying.__contains__, texts):

@@ -1,6 +1,5 @@
 """TimeNET's SCPN, whose tokens are records that wait in queues, as in our coloured nets."""
 
-import re
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
@@ -20,11 +19,12 @@ from simulators.expressions.syntax import (
 from simulators.formats.base import AmbiguousFileError, Names, Options
 from simulators.formats.nets.algebra import conjunction, formula
 from simulators.formats.nets.builder import INPUT, Draft, NetBuilder, given_value, register
-from simulators.formats.nets.foreign import PLACE, TEXT, check_length, parse_foreign
+from simulators.formats.nets.foreign import PLACE, TEXT, parse_foreign
 from simulators.formats.nets.measures import dropped_if_unreadable
 from simulators.formats.nets.symmetric import RESERVED
 from simulators.formats.nets.translation import Translator, unsupported
 from simulators.formats.timenet.common import Reader, choice, label_of, servers_of
+from simulators.formats.timenet.token_lists import counted_tokens
 
 _LAWS = {
     ("exp", 1): "exponential(mean=a)",
@@ -43,8 +43,6 @@ _AGGREGATES = {
     "Cumulative": ("integral", "count"),
     "Instantaneous": ("final", None),
 }
-_COUNTED = re.compile(r"([^'`\"({]+)['`](.*)", re.DOTALL)
-_SEPARATORS = re.compile(r'"[^"]*"|[({]|[)}]|\+\+|[,;]')
 
 
 class ColouredReader(Reader):
@@ -197,7 +195,7 @@ class ColouredReader(Reader):
     def _bind(self, text: str, colour: str) -> list[object]:
         """Tokens that are only counted may differ, so each gets a name of its own."""
         tokens: list[object] = []
-        for count, node in self._items(text):
+        for count, node in counted_tokens(text, self.words):
             if not isinstance(node, Name) or node.name in self._bound:
                 raise unsupported(f"the input {excerpt(text)}, which is not a new variable,")
             if not isinstance(count, Number) or count.value not in range(1, 101):
@@ -215,28 +213,13 @@ class ColouredReader(Reader):
         return Name(self._variables[name])
 
     def _tokens(self, text: str, colour: str) -> list[object]:
-        tokens = [(count, self._token(node, colour)) for count, node in self._items(text)]
+        tokens = [
+            (count, self._token(node, colour)) for count, node in counted_tokens(text, self.words)
+        ]
         # Alone, a number would look like a multiplicity.
         return [
             token if n == ONE and not isinstance(token, Number) else {"token": token, "count": n}
             for n, token in tokens
-        ]
-
-    def _items(self, text: str) -> list[tuple[Expression, Expression]]:
-        """The counts and the tokens in a list such as `2'new(0), x`."""
-        check_length(text)
-        items, depth, start = [], 0, 0
-        for sign in _SEPARATORS.finditer(text + ","):
-            depth += (sign[0] in "({") - (sign[0] in ")}")
-            if depth == 0 and sign[0] in {",", ";", "++"}:
-                items.append(text[start : sign.start()].strip())
-                start = sign.end()
-        counted = [_COUNTED.fullmatch(item) or item for item in [*items, text[start:]] if item]
-        return [
-            (ONE, parse_foreign(item))
-            if isinstance(item, str)
-            else (self.words.read(item[1], whole=True), parse_foreign(item[2]))
-            for item in counted
         ]
 
     def _token(self, node: Expression, colour: str) -> Expression:

@@ -45,6 +45,16 @@ def test_pipe_has_rates_servers_and_expressions():
     assert solved(PIPE)["average_broken"] == pytest.approx(BROKEN)
 
 
+def test_a_rate_parameter_of_pipe_may_read_the_marking():
+    definition = tag("definition", id="r", name="r", expression="0.25 * #(running)")
+    use = tag("toolspecific", tool="PIPE", rateDefinition="r")
+    text = PIPE.replace("<infiniteServer><value>true", f"{use}<infiniteServer><value>false")
+    text = text.replace("</page>", definition + "</page>")
+    assert solved(text)["average_broken"] == pytest.approx(BROKEN)
+    with pytest.raises(ModelError, match="externalClass"):
+        imported(text.replace("rateDefinition", "externalClass"))
+
+
 def test_a_capacity_or_an_inhibitor_blocks():
     capacity = PIPE.replace("<value>0</value>", "<value>1</value>")
     inhibitor = PIPE.replace(
