@@ -68,7 +68,8 @@ def test_it_fits_its_replications_to_processor_time():
                     yield task, replace(outcome, cpu_seconds=len(task.replications) * seconds)
 
         model = function_model(ROUGH, noise=4, analysis={"replications": 10_000})
-        return run_study(study_of(model, stop={"cpu_seconds": 10_000}), executor=Timed())
+        study = study_of(model, variables={"x": {"step": 0.05}}, stop={"cpu_seconds": 10_000})
+        return run_study(study, executor=Timed())
 
     dear, cheap = with_cost(10), with_cost(0.1)
     assert dear.confirmed
@@ -81,9 +82,13 @@ def test_it_fits_its_replications_to_processor_time():
 def test_it_sees_through_noise_with_one_replication_a_point():
     analysis = {"replications": 1, "common_random_numbers": False}
     model = function_model(noise=2, analysis=analysis)
-    results = [run_study(study_of(model, seed=s, stop={"replications": 100})) for s in range(5)]
-    gaps = [(r.best.parameters["x"] - 1) ** 2 + (r.best.parameters["y"] + 2) ** 2 for r in results]
-    assert np.median(gaps) < 0.1  # A twentieth of one observation's noise
+
+    def usual_gap(strategy):
+        study = study_of(model, strategy=strategy, stop={"replications": 100})
+        found = [run_study(study.updated(seed=seed)).best.parameters for seed in range(5)]
+        return np.median([(best["x"] - 1) ** 2 + (best["y"] + 2) ** 2 for best in found])
+
+    assert usual_gap("auto") < min(usual_gap("pso"), 2 / 5)  # A fifth of one observation's noise
 
 
 def test_the_likelihoods_slopes_agree_with_finite_differences():

@@ -36,7 +36,7 @@ class Auto(Strategy):
         archive = Archive(cube, context.common_random_numbers)
         ladder = yield from _pilot(context, archive)
         needed = _needed(archive)
-        plan = Plan.fitted(context.ledger(), cube, needed)
+        plan = Plan.fitted(context.ledger(), archive, needed)
         if context.objectives > 1:
             yield from _trade_off(context, archive, plan, ladder)
         elif _can_race(context, archive, plan):
@@ -56,7 +56,7 @@ def _pilot(context: Context, archive: Archive) -> Steps[Ladder]:
         return ladder
     # The least that any accuracy takes, so that the pilot stays a small part of any plan.
     fixed = max(score.needed for score in archive.scores.values())
-    plan = Plan.fitted(context.ledger(), archive.cube, max(fixed, 2))
+    plan = Plan.fitted(context.ledger(), archive, max(fixed, 2))
     level = min(plan.level(0), _PILOT_REPLICATIONS)
     if level > 1:
         ladder = Ladder(context, archive, level)

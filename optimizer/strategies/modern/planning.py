@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from optimizer.ledger import Ledger
-from optimizer.strategies.modern.cube import Cube
+from optimizer.strategies.modern.archive import Archive
 
 # The stages' shares of the new points, and of the replications. A point costs three times as much
 # in each stage as in the one before.
@@ -17,6 +17,7 @@ _OPEN_EVENTS, _OPEN_REPLICATIONS = 150_000_000, 10_000_000
 _OPEN_SHARE, _GIVEN_SHARE = 0.5, 0.9
 _NARROWEST, _WIDEST = 4, 32
 _GENERATIONS = 50
+_LEAST_EACH = 5
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,9 @@ class Plan:
     """Whether it is the number of points that will end it."""
 
     @classmethod
-    def fitted(cls, ledger: Ledger, cube: Cube, needed: int) -> "Plan":
+    def fitted(cls, ledger: Ledger, archive: Archive, needed: int) -> "Plan":
         """``needed`` is what the study's own accuracy takes at a good point."""
+        cube = archive.cube
         usual = 60 + 60 * cube.dimensions
         if needed > 1 and (size := cube.space.size):
             usual = min(usual, 10 + 4 * math.isqrt(size))
@@ -67,6 +69,10 @@ class Plan:
             if ledger.most_replications is None:
                 replications = min(replications, needed * most)
             return cls(ledger, most, replications, True)
+        # On common random numbers only further replications undo the luck of the first. On
+        # independent ones a new point does as well, since the surrogate pools them.
+        if archive.common and needed > 1:
+            points = min(points, max(int(replications / _LEAST_EACH), 2 * cube.dimensions + 8))
         return cls(ledger, points, replications, False)
 
     @property

@@ -16,7 +16,7 @@ _FEWEST = 4
 
 def race(context: Context, archive: Archive, ladder: Ladder, needed: int) -> Steps[None]:
     def plan() -> Plan:
-        return Plan.fitted(context.ledger(), archive.cube, needed)
+        return Plan.fitted(context.ledger(), archive, needed)
 
     every = list(archive.cube.every_point())
     points = [every[index] for index in context.random.permutation(len(every))]

@@ -16,6 +16,7 @@ _LEAST_GROWTH, _MOST_GROWTH = 1.5, 30
 # Unless replications are the budget, no point gets more than this many times what the study's
 # own accuracy takes.
 _MOST_ACCURATE = 4
+_ENOUGH_TO_SAVE = 4
 # A gain below this share of the survey's depth, or of the noise at the study's own accuracy, does
 # not change the answer.
 _NEGLIGIBLE_DEPTH, _NEGLIGIBLE_NOISE = 1e-6, 0.2
@@ -113,9 +114,14 @@ class StagedSearch:
         if plan.counts_points:
             if tried >= plan.points * sum(POINT_SHARES[: stage + 1]):
                 return True
-        # What the screening of poor points has saved buys more points, up to twice the plan's.
-        elif tried - self._stage_began >= 2 * plan.points * POINT_SHARES[stage]:
-            return True
+        else:
+            # What is saved on poor points buys more of them, up to twice the plan's.
+            scarce = self._archive.common and self._ladder.level < _ENOUGH_TO_SAVE
+            if (
+                tried - self._stage_began
+                >= (1 if scarce else 2) * plan.points * POINT_SHARES[stage]
+            ):
+                return True
         # A stage at the fewest replications costs more than its share, which cannot be helped.
         by_points = sum(POINT_SHARES[: stage + 1]) if self._ladder.level == 1 else 0.0
         spent = plan.spent >= max(sum(COST_SHARES[: stage + 1]), by_points)
@@ -164,7 +170,7 @@ class StagedSearch:
         return min(level, _MOST_ACCURATE * self._needed) if self._plan.counts_points else level
 
     def _fitted(self) -> Plan:
-        return Plan.fitted(self._context.ledger(), self._archive.cube, self._needed)
+        return Plan.fitted(self._context.ledger(), self._archive, self._needed)
 
     def _account(self, settled: bool = False) -> Account:
         summary = "Searched {points} by a surrogate of the whole space and by local refinement"

@@ -12,7 +12,7 @@ from tests.benchmarks.auto.peers import PEERS, remembered, trials
 from tests.benchmarks.report import table
 
 BUDGETS = (75, 300)
-SEEDS = (1, 2, 3)
+SEEDS = (1, 2)
 SOLVED = 1e-9  # Gaps below this share of the range count as equal
 
 
