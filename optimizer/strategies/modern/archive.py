@@ -14,6 +14,7 @@ from optimizer.strategies.modern.kernel import Floats
 # The sums of squares of larger numbers would overflow.
 _LARGEST = 1e100
 _MOST_MARGINS = 4
+_UNSHARED, _FAR = 0.3, 0.1
 
 
 @dataclass(frozen=True)
@@ -97,11 +98,11 @@ class Archive:
         values = np.clip([score.value for score in scores], -_LARGEST, _LARGEST)
         errors = np.minimum([score.standard_error for score in scores], _LARGEST) ** 2
         counts = np.array([max(score.replications, 1) for score in scores], dtype=float)
+        positions = np.array([self.positions[point] for point in valued])
         if self.common:
-            values, noise = self._aligned(values, errors, counts)
+            values, noise = self._aligned(positions, values, errors, counts)
         else:
             noise = _independent_noise(values, errors, counts)
-        positions = np.array([self.positions[point] for point in valued])
         return Table(list(valued), positions, values, noise, *self._margins(scores), counts)
 
     def doubt(self) -> float:
@@ -112,14 +113,18 @@ class Archive:
     def _valued(self) -> dict[Point, Score]:
         return {point: score for point, score in self.scores.items() if math.isfinite(score.value)}
 
-    def _aligned(self, values: Floats, errors: Floats, counts: Floats) -> tuple[Floats, Floats]:
+    def _aligned(
+        self, positions: Floats, values: Floats, errors: Floats, counts: Floats
+    ) -> tuple[Floats, Floats]:
         """On common random numbers, points with the most replications are compared as they are.
         The others are shifted by the luck that they have not shared."""
         noise = np.zeros(len(values))
+        least = unshared(positions, positions[np.lexsort((values, -counts))[0]])
         for start, step in self.steps.items():
             behind = counts <= start
             values = values + step.shift * behind
-            noise += behind * np.maximum(step.scatter, step.share * errors * counts / start)
+            share = np.maximum(step.share, least)
+            noise += behind * np.maximum(step.scatter, share * errors * counts / start)
         return values, noise
 
     def _margins(self, scores: list[Score]) -> tuple[Floats, Floats]:
@@ -140,6 +145,14 @@ class Archive:
             least = (margins / np.where(spread > 0, spread, 1.0)).min(axis=1, keepdims=True)
             return least, np.zeros_like(least)
         return margins, noise
+
+
+def unshared(positions: Floats, leader: Floats) -> Floats:
+    """The least share of their luck that points do not have in common with the leader.
+
+    A ``Step`` is measured on good points, which may all be close and so share nearly everything.
+    """
+    return np.asarray(_UNSHARED * np.minimum(np.abs(positions - leader).max(axis=1) / _FAR, 1.0))
 
 
 def _independent_noise(values: Floats, errors: Floats, counts: Floats) -> Floats:

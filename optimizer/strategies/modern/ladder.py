@@ -7,7 +7,7 @@ import numpy as np
 
 from optimizer.space import Point
 from optimizer.strategies.base import Accuracy, Context, Request, Score, Steps
-from optimizer.strategies.modern.archive import Archive
+from optimizer.strategies.modern.archive import Archive, unshared
 from optimizer.strategies.modern.kernel import Floats
 from optimizer.strategies.modern.survey import Survey
 
@@ -63,7 +63,11 @@ class Ladder:
             return []
         row_of = {point: row for row, point in enumerate(table.points)}
         best = archive.scores[leader]
-        noise = table.noise + self._unsettled(table.points)
+        own = self._unsettled(table.points)
+        if archive.common:
+            least = unshared(table.positions, table.positions[row_of[leader]])
+            own = np.maximum(own, least * best.standard_error**2)
+        noise = table.noise + own
         gaps = table.values - table.values[row_of[leader]]
         behind = gaps > CLEARLY * np.sqrt(noise + noise[row_of[leader]])
         return [

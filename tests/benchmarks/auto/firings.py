@@ -42,7 +42,7 @@ NETS = [
         "maintenance",
         truths.maintenance,
         {"interval": 4651},
-        *(0.001, (30, 150, 750), 200, doubling(2000, 7)),
+        *(0.001, (30, 150, 750), 200, doubling(2500, 7)),
     ),
     Net(
         "truck-warranty",
@@ -54,7 +54,7 @@ NETS = [
         "inventory",
         truths.inventory,
         {"reorder_level": 5, "capacity": 10},
-        *(0.005, (1, 4, 16), 60, doubling(30, 6)),
+        *(0.005, (1, 4, 16), 60, doubling(60, 5)),
     ),
 ]
 

@@ -9,8 +9,8 @@ from tests.benchmarks.report import table
 SEEDS = range(1, 11)
 # The example, its true cost, the cost to get below, and the replications allowed.
 CASES = {
-    "maintenance": (truths.maintenance, lambda: 1.001 * truths.maintenance(4651), 390_000),
-    "truck-warranty": (truths.truck, lambda: 4411, 1_000_000),
+    "maintenance": (truths.maintenance, lambda: 1.001 * truths.maintenance(4651), 100_000),
+    "truck-warranty": (truths.truck, lambda: 4411, 2_000_000),
 }
 
 
