@@ -9,6 +9,7 @@ from simulators.formats.greatspn import writer as greatspn
 from simulators.formats.nets.outgoing import Exported
 from simulators.formats.pnml import writer as pnml
 from simulators.model import Model
+from simulators.net.svg import to_svg
 
 __all__ = ["EXTENSIONS", "Exported", "export_model"]
 
@@ -25,6 +26,7 @@ _WRITERS: dict[str, Callable[[Model], Exported]] = {
     ),
     ".pnml": pnml.write,
     ".pnpro": greatspn.write,
+    ".svg": lambda model: Exported(to_svg(model)),
 }
 EXTENSIONS = tuple(_WRITERS)
 

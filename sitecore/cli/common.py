@@ -39,12 +39,11 @@ def print_notes(heading: str, notes: Iterable[str]) -> None:
 
 
 def start_kernels(evaluator: "Evaluator") -> None:
-    """Compile or load the simulator before any clock starts."""
-    from simulators import warm_up
+    """Compile or load the solver before any clock starts."""
+    from simulators.warming import warm_up_for
 
-    if evaluator.statistical:
-        with output.progress_bar("Starting the simulator"):
-            warm_up()
+    with output.progress_bar("Starting the solver (the first time takes half a minute)"):
+        warm_up_for(evaluator)
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from sitecore.cli.assignments import values_set
 from sitecore.cli.common import Dialect, Net, explained, print_import_notes, print_notes
 
 
@@ -14,7 +15,7 @@ def convert(
     ],
     target: Annotated[
         Path,
-        typer.Argument(metavar="OUT", help="The file to write: .toml, .json, .pnml or .pnpro."),
+        typer.Argument(metavar="OUT", help="What to write: .toml, .json, .pnml, .pnpro or .svg."),
     ],
     net: Net = None,
     dialect: Dialect = None,
@@ -29,7 +30,7 @@ def convert(
         from simulators.errors import located
         from simulators.formats.exporting import export_model
 
-        values = _values(settings or [])
+        values = values_set(settings)
         model = load_model(source, net, dialect=dialect, values=values)
         print_import_notes(model)
         if values:
@@ -45,20 +46,6 @@ def convert(
             except OSError as error:
                 raise ModelError(f"cannot write the file: {error.strerror}.") from None
     print_notes(f"Wrote {target}{':' if exported.notes else '.'}", exported.notes)
-
-
-def _values(settings: list[str]) -> dict[str, Any]:
-    from simulators.errors import ModelError, excerpt, located
-    from simulators.expressions import constant
-
-    values = {}
-    for setting in settings:
-        name, _, text = (part.strip() for part in setting.partition("="))
-        if not name or not text:
-            raise ModelError(f'expected a name, "=" and a value, not {excerpt(setting)}.', "--set")
-        with located(f"--set {name}"):
-            values[name] = constant(text)
-    return values
 
 
 def _with_values(document: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:

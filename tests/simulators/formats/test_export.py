@@ -46,7 +46,7 @@ def there_and_back(model, extension):
     return imported(export_model(model, extension).text)
 
 
-@pytest.mark.parametrize("extension", EXTENSIONS)
+@pytest.mark.parametrize("extension", [each for each in EXTENSIONS if each != ".svg"])
 def test_export_then_import_gives_the_same_results(extension):
     model = parse_model(SHOP)
     back = there_and_back(model, extension)

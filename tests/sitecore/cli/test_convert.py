@@ -1,3 +1,5 @@
+from xml.etree import ElementTree
+
 import pytest
 from typer.testing import CliRunner
 
@@ -64,3 +66,9 @@ def test_a_fault_exits_with_2_and_writes_nothing(tmp_path, target, flags, messag
     assert result.exit_code == 2
     assert message in result.stderr
     assert [path.read_text() for path in tmp_path.iterdir()] == [text]
+
+
+def test_svg_is_the_drawing(tmp_path):
+    assert convert(tmp_path, PNPRO, "out.svg").exit_code == 0
+    drawing = ElementTree.parse(tmp_path / "out.svg").getroot()
+    assert {"running", "broken"} <= set(drawing.itertext())
