@@ -31,7 +31,9 @@ def filled(study, size):
     from sitecore.studies.recorder import Recorder
 
     recorder, best = Recorder(Lease.claim(study.pk), study), None
-    for number, (a, b, c) in enumerate(np.random.default_rng(1).uniform(-5, 5, (size, 3)).tolist(), 1):
+    for number, (a, b, c) in enumerate(
+        np.random.default_rng(1).uniform(-5, 5, (size, 3)).tolist(), 1
+    ):
         y, generation = Estimate(a**2 + 2 * b**2 + c, 0.1), (number - 1) // POPULATION + 1
         evaluation = Evaluation(number, generation, {"a": a, "b": b, "c": c}, (y,), {"y": y}, 10)
         best = min(best or evaluation, evaluation, key=lambda each: each.objective.value)
