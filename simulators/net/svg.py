@@ -16,7 +16,7 @@ from simulators.net.layout import Point, completed
 _INK, _MUTED, _PAPER = "#1c2830", "#566672", "#fff"
 _FILLS = {"immediate": _INK, "fixed": _INK, "exponential": _PAPER, "general": "#b7c2ca"}
 _RADIUS, _LINE, _FAN, _MARGIN, _LONGEST_LABEL = 19, 14, 16, 12, 32
-_LONG_ARC, _DETOUR, _STEEP = 260, 85, 0.35
+_ROOMY_ARC, _LONG_ARC, _DETOUR, _STEEP = 100, 260, 85, 0.35
 _DOTS: dict[str, list[Point]] = {
     "0": [],
     "1": [(0, 0)],
@@ -61,8 +61,10 @@ def to_svg(model: Model) -> str:
                 aside += _DETOUR if is_low == (at[place][0] < at[transition][0]) else -_DETOUR
             bends = _bends(model, arc) or [_beside(at[place], at[transition], aside)]
             picture.arc(arc, [at[source], *bends, at[target]], nodes[source], nodes[target])
+    # In a tight drawing, a label that steps aside from an arc lands on a neighbour.
+    has_room = all(math.dist(at[a], at[b]) >= _ROOMY_ARC for a, b in bundles)
     for key, node in nodes.items():
-        picture.node(node, at[key])
+        picture.node(node, at[key], has_room)
     return picture.finished()
 
 
@@ -135,7 +137,7 @@ class _Picture:
             x, y = _between(bends[(len(bends) - 1) // 2], bends[len(bends) // 2])
             self._labels.append((arc["multiplicity"], (x, y - 9), 11, _MUTED))
 
-    def node(self, node: Part, centre: Point) -> None:
+    def node(self, node: Part, centre: Point, has_room: bool) -> None:
         x, y = centre
         outline: Part = {"stroke": _INK, "stroke_width": 1.5}
         if "timing" in node:
@@ -154,7 +156,7 @@ class _Picture:
         self._corners += [(x - _RADIUS, y - _RADIUS), (x + _RADIUS, y + _RADIUS)]
         lines = [(node["name"], 13, _INK), *((text, 11, _MUTED) for text in details if text)]
         # The name stands above and the rest below, unless arcs are in the way on one side.
-        crowded = self._crowded[x, y]
+        crowded = self._crowded[x, y] if has_room else set()
         above = len(lines) if crowded == {"below"} else 0 if crowded == {"above"} else 1
         for line, (text, font, colour) in enumerate(lines):
             offset = (line - above) * _LINE + (2 - _RADIUS if line < above else _RADIUS + 12)
