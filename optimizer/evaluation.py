@@ -17,6 +17,7 @@ from optimizer.records import Evaluation, Observer
 from optimizer.space import Point
 from optimizer.strategies.base import FAILED, Accuracy, Request, Score
 from optimizer.study import Study
+from optimizer.tightening import Tightening
 from optimizer.work import Outcome, Task, digest
 from simulators import Analysis, ModelError, Sample
 
@@ -57,6 +58,7 @@ class Broker:
         self._observer = observer
         self._analyses = {Accuracy(): study.analysis}
         self._batch = _Batch()
+        self._tightening = Tightening(study.search_tolerance, self.cache)
 
     @property
     def batch_done(self) -> float:
@@ -68,10 +70,13 @@ class Broker:
         """Score the requests. If a budget ends first, do what it covers and raise ``Halt``."""
         batch = self._batch = _Batch(replications_left=self._budget.replications_left())
         self._admit(requests, generation)
+        self._tightening.begin(batch.next_up, confirming=self._budget.confirming)
         try:
             tasks = dict(batch.next_up)
             while tasks:
                 self._run(tasks)
+                for entry in self._tightening.contenders():
+                    batch.accuracies[entry], batch.next_up[entry] = [self._study.analysis], range(1)
                 wanted = {e: batch.next_up[e] for e in batch.accuracies if e in batch.next_up}
                 granted = {entry: batch.grant(needed) for entry, needed in wanted.items()}
                 tasks = {
@@ -163,7 +168,8 @@ class Broker:
         # The last block takes what is left over.
         starts = wanted[::size][: max(len(wanted) // size, 1)]
         blocks = map(range, starts, [*starts[1:], wanted.stop])
-        return [Task(study.fingerprint, parameters, seed, block) for block in blocks]
+        tolerance = self._tightening.tolerance_of(entry)
+        return [Task(study.fingerprint, parameters, seed, b, tolerance=tolerance) for b in blocks]
 
     def _seed(self, entry: Entry) -> int:
         common = self._study.analysis.common_random_numbers
@@ -180,7 +186,9 @@ class Broker:
         if len(samples) == len(outcomes):
             if entry in batch.blocks:
                 entry.blocks += samples
-            sample = Sample.combine([entry.result.sample, *samples] if entry.result else samples)
+            # Replications add up, while a tighter solution replaces a loose one.
+            earlier = [entry.result.sample] if entry.result and entry.result.statistical else []
+            sample = Sample.combine([*earlier, *samples])
             try:
                 parameters = self._study.space.parameters(entry.point)
                 entry.result = self._study.evaluator.result(parameters, sample)

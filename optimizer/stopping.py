@@ -9,6 +9,7 @@ from optimizer.space import Space
 from simulators.schema import Number, Table, Whole
 
 # A target may be out of reach, so a study with only that gets this many default budgets.
+_MOST_POINTS_ENUMERATED = 100_000
 _OPEN_ENDED_BUDGETS = 20
 
 STOP_REASONS = {
@@ -51,12 +52,17 @@ class Stop(Table):
     target: Number | None = None
     stall: Stall | None = None
 
-    def bounded(self, space: Space) -> Self:
-        """These criteria, with a number of evaluations added if none of them is a budget."""
+    def bounded(self, space: Space, *, exhaustive: bool = False) -> Self:
+        """These criteria, with a number of evaluations added if none of them is a budget.
+
+        An ``exhaustive`` search gets one for every point, if there are not too many.
+        """
         if any(
             (self.seconds, self.cpu_seconds, self.generations, self.evaluations, self.replications)
         ):
             return self
+        if exhaustive and space.size and space.size <= _MOST_POINTS_ENUMERATED:
+            return self.model_copy(update={"evaluations": space.size})
         budgets = 1 if self.target is None and self.stall is None else _OPEN_ENDED_BUDGETS
         return self.model_copy(update={"evaluations": budgets * default_evaluations(space)})
 

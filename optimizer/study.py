@@ -17,7 +17,7 @@ from optimizer.variables import build_space, frozen, nearest_point, start_point
 from simulators import Analysis, Evaluator, Model, ModelError, load_model
 from simulators.errors import located
 from simulators.files import read_document
-from simulators.schema import Table, Whole, shorthand, validate
+from simulators.schema import Number, Table, Whole, shorthand, validate
 
 Texts = Annotated[list[str], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])]
 
@@ -54,6 +54,7 @@ class StudyFile(Table):
     maximize: Texts = Field(default_factory=list)
     constraints: Texts = Field(default_factory=list)
     seed: Whole = Field(1, ge=0, lt=2**63)
+    search_tolerance: Number | None = Field(None, gt=0, le=0.01)
     start: list[dict[str, Any]] = Field(default_factory=list)
     variables: dict[str, Any] | None = None
     analysis: dict[str, Any] = Field(default_factory=dict)
@@ -84,6 +85,7 @@ class Study:
     seed: int
     start: tuple[Point, ...]
     continues: tuple[Earlier, ...] = ()
+    search_tolerance: float | None = None
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any], model: Model) -> "Study":
@@ -98,7 +100,9 @@ class Study:
         objectives = build_objectives(model, file.objective, file.minimize, file.maximize)
         with located("start"):
             start = tuple(start_point(model, space, given) for given in file.start)
-        return cls(
+        strategy = _strategy(file.strategy, len(objectives))
+        stop = validate(Stop, file.stop, "stop").bounded(space, exhaustive=strategy.name == "grid")
+        study = cls(
             document=document,
             model=model,
             analysis=analysis,
@@ -106,12 +110,29 @@ class Study:
             space=space,
             objectives=objectives,
             constraints=build_constraints(model, file.constraints),
-            strategy=_strategy(file.strategy, len(objectives)),
-            stop=validate(Stop, file.stop, "stop").bounded(space),
+            strategy=strategy,
+            stop=stop,
             seed=file.seed,
             start=start,
             continues=tuple(file.continues),
+            search_tolerance=file.search_tolerance,
         )
+        study._check_search_tolerance()
+        return study
+
+    def _check_search_tolerance(self) -> None:
+        if self.search_tolerance is None:
+            return
+        if self.evaluator.statistical:
+            raise ModelError("this is for the exact and the proxel method.", "search_tolerance")
+        if len(self.objectives) > 1 or any(c.formula.measures for c in self.constraints):
+            problem = "this needs one objective, and no constraint on measures."
+            raise ModelError(problem, "search_tolerance")
+
+    @cached_property
+    def rough_evaluator(self) -> Evaluator:
+        """Solves to ``search_tolerance``. It shares its warm starts with ``evaluator``."""
+        return Evaluator(self.model, self.analysis.updated({"tolerance": self.search_tolerance}))
 
     def updated(self, *, seed: int | None = None, strategy: str | None = None) -> "Study":
         """The same study with another seed, or with another strategy at its defaults."""

@@ -33,12 +33,15 @@ class Task:
     replications: range
     expected_seconds: float | None = None
     """A guess from earlier tasks, to tell cheap from dear. None until one has finished."""
+    tolerance: float | None = None
+    """The study's ``search_tolerance``, if the point is to be solved only that far."""
 
     @cached_property
     def key(self) -> str:
         """64 hex digits that name the work by its content."""
         first, end = self.replications.start, self.replications.stop
-        return digest(self.fingerprint, self.parameters, self.seed, first, end)
+        loose = () if self.tolerance is None else (self.tolerance,)
+        return digest(self.fingerprint, self.parameters, self.seed, first, end, *loose)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -46,12 +49,14 @@ class Task:
             "parameters": dict(self.parameters),
             "seed": self.seed,
             "replications": [self.replications.start, self.replications.stop],
+            "tolerance": self.tolerance,
         }
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Task":
         parameters = {name: frozen(value) for name, value in data["parameters"].items()}
-        return cls(data["fingerprint"], parameters, data["seed"], range(*data["replications"]))
+        replications, tolerance = range(*data["replications"]), data.get("tolerance")
+        return cls(data["fingerprint"], parameters, data["seed"], replications, tolerance=tolerance)
 
 
 @dataclass(frozen=True)
@@ -82,7 +87,7 @@ def perform(study: Study, task: Task, poll: Poll = lambda: None) -> Outcome:
 
     A fault of the model at this point is an outcome. What ``poll`` raises passes through.
     """
-    evaluator = study.evaluator
+    evaluator = study.evaluator if task.tolerance is None else study.rough_evaluator
     started = time.thread_time()
     try:
         sample = evaluator.sample(task.parameters, task.seed, task.replications, lambda _: poll())

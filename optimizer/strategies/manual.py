@@ -35,8 +35,8 @@ crossover = {{ one-point = 0.5, uniform = 0.5 }}  # or a mix by share
 | you want several good answers | `multi-stage` |
 
 `annealing`, `hill-climbing`, `pattern-search` and `mme` try one point a generation, so give them a
-budget in evaluations and not in generations. `grid` too keeps to the study's budget: to try every
-point, set `evaluations` to at least their number.
+budget in evaluations and not in generations. `grid` keeps to a budget that is given. Without one it
+tries every point, if there are at most 100,000.
 
 ## Strategies within strategies
 

@@ -3,9 +3,9 @@ import re
 
 import pytest
 
-from optimizer import load_study, run_study
+from optimizer import Study, load_study, run_study
 from optimizer.space import Choice, Continuous, Stepped
-from simulators import ModelError
+from simulators import ModelError, parse_model
 from tests.optimizer.helpers import function_model, study_of, untimed
 
 PARAMETERS = {
@@ -112,3 +112,12 @@ def test_a_missing_model_is_the_study_files_fault(tmp_path, text):
     (tmp_path / "study.toml").write_text(text)
     with pytest.raises(ModelError, match=r"study\.toml.*model"):
         load_study(tmp_path / "study.toml")
+
+
+def test_grid_without_a_budget_tries_every_point():
+    model = parse_model(
+        'kind = "function"\nparameters.x = { value = 0, min = 0, max = 400, step = 1 }\n'
+        'measures.y = "x"'
+    )
+    study = Study.from_document({"minimize": "y", "strategy": "grid"}, model)
+    assert run_study(study).evaluations == 401

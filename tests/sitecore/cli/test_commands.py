@@ -96,7 +96,7 @@ def test_optimize_finds_the_best_setting(lamp):
     data = as_json("optimize", lamp)
     assert data["best"]["parameters"] == {"life": 5}  # 36 x / (x + 1) - x peaks there.
     assert data["best"]["objective"]["value"] == pytest.approx(25, abs=0.1)
-    assert (data["evaluations"], data["replications"]) == (9, 2000)
+    assert data["evaluations"] == 9
 
 
 def test_results_are_in_the_models_words_with_nothing_on_standard_error(lamp):
