@@ -9,7 +9,7 @@ from typing import Any
 from simulators.files import Document
 from sitecore.catalogue.documents import MISSING, Path, same, table_at
 
-_ELEMENTS = {"analysis": "analysis:", "random": "random value"}
+_ELEMENTS = {"analysis": "analysis:", "random": "random value", "models": "inner model"}
 _SHORTHAND = {"parameters", "measures"}
 _LONGEST_VALUE = 300
 # Comparing lines can take quadratic time.

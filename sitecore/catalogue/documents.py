@@ -46,3 +46,11 @@ def table_at(value: Any, *path: str) -> dict[str, Any]:
     """The table there. A half-written document may have anything, which counts as empty."""
     found = at(value, path)
     return found if isinstance(found, dict) else {}
+
+
+def names_at(document: Any, section: str) -> list[str]:
+    """The names of a section's elements. Only the states are a list and not a table."""
+    found = at(document, [section])
+    if section == "states" and isinstance(found, list):
+        return [name for name in found if isinstance(name, str)]
+    return list(table_at(document, section))

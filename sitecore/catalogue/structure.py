@@ -1,5 +1,7 @@
 """What a net can do at all, from the exact solver's graph of its markings."""
 
+from typing import TYPE_CHECKING, Any
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_POST
@@ -8,6 +10,9 @@ from simulators import Model, ModelError
 from simulators.net import Net
 from sitecore.catalogue.models import CatalogueModel
 from sitecore.catalogue.previews import rationed
+
+if TYPE_CHECKING:
+    from simulators.markov.reachability import Reachability
 
 MOST_STATES = 500_000
 _NAMES_SHOWN = 60
@@ -29,6 +34,8 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
             found = reachability(entry.current.model, monitor=monitor, max_states=MOST_STATES)
     except ModelError as error:
         return render(request, "catalogue/_structure_report.html", {"error": error})
+    if entry.kind == "state-space":
+        return render(request, "catalogue/_structure_report.html", _of_states(found))
     context = {
         "found": found,
         # Lists, since a template would take a place named "items" for the dict's method.
@@ -42,3 +49,20 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
         "more_never_fire": len(found.never_fire[_NAMES_SHOWN:]),
     }
     return render(request, "catalogue/_structure_report.html", context)
+
+
+def _of_states(found: "Reachability") -> dict[str, Any]:
+    """A dot in a name marks a part of the lowered net, which the author has never seen."""
+    never_fire = [name for name in found.never_fire if "." not in name]
+    unreached = [name for name, bound in found.bounds.items() if bound == 0 and "." not in name]
+    return {
+        "found": found,
+        "is_state_space": True,
+        "dead_ends": [
+            state for marking in found.dead_marking_examples for state in marking if marking[state]
+        ],
+        "unreached": unreached[:_NAMES_SHOWN],
+        "more_unreached": len(unreached[_NAMES_SHOWN:]),
+        "never_fire": never_fire[:_NAMES_SHOWN],
+        "more_never_fire": len(never_fire[_NAMES_SHOWN:]),
+    }

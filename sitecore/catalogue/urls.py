@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from sitecore.catalogue import curves, formulas, history, listing, structure, views
+from sitecore.catalogue import curves, formulas, history, listing, structure, views, weak_points
 
 app_name = "catalogue"
 
@@ -11,6 +11,7 @@ urlpatterns = [
     path("<int:pk>/unarchive/", views.set_archived, {"archived": False}, name="unarchive"),
     path("<int:pk>/curves/", curves.over_time, name="curves"),
     path("<int:pk>/structure/", structure.report, name="structure"),
+    path("<int:pk>/weak-points/", weak_points.report, name="weak_points"),
     path("<int:pk>/expression/", formulas.expression, name="expression"),
     path("<int:pk>/versions/", history.history, name="history"),
     path("<int:pk>/versions/<int:number>/", history.history, name="version"),

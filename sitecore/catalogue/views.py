@@ -8,14 +8,20 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from simulators import Model, ModelError
+from simulators.fault_trees.system import FaultTree
 from sitecore.accounts.models import Role
 from sitecore.accounts.permissions import require
-from sitecore.catalogue.documents import for_browser, table_at
+from sitecore.catalogue.documents import for_browser
 from sitecore.catalogue.models import CatalogueModel
 from sitecore.catalogue.publishing import archive
 from sitecore.catalogue.structure import has_markings
 
 _MEASURES_SHOWN = 200
+_DRAWN = {
+    "petri-net": ("places", "transitions"),
+    "fault-tree": ("top", "events", "gates"),
+    "state-space": ("initial", "states", "transitions", "rewards"),
+}
 
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
@@ -32,13 +38,13 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         {
             **context,
             "model": model,
-            "net": _net_to_draw(model),
+            "net": _parts_to_draw(model),
             # Lists, since a template would take an element named "values" for the dict's method.
             "parameters": parameters,
             "measures": list(model.measures.values())[:_MEASURES_SHOWN],
             "more_measures": max(0, len(model.measures) - _MEASURES_SHOWN),
             "objectives": list(model.objectives.values()),
-            "has_clock": model.kind != "function",
+            "has_clock": _has_clock(model),
             "has_markings": has_markings(model),
             "is_tunable": any(parameter.tunable for parameter in parameters),
         },
@@ -55,8 +61,16 @@ def set_archived(request: HttpRequest, pk: int, archived: bool) -> HttpResponse:
     return redirect(entry)
 
 
-def _net_to_draw(model: Model) -> dict[str, Any] | None:
-    if model.kind != "petri-net":
+def _has_clock(model: Model) -> bool:
+    if isinstance(model.system, FaultTree):
+        tree = model.system.tree
+        return not tree.is_timeless or any(event.follows_clock for event in tree.events.values())
+    return model.kind in _DRAWN
+
+
+def _parts_to_draw(model: Model) -> dict[str, Any] | None:
+    """The page draws from the document, with the editor's own code."""
+    if model.kind not in _DRAWN:
         return None
-    parts = {key: table_at(model.document, key) for key in ("places", "transitions", "layout")}
-    return {"name": model.name, **for_browser(parts)}
+    parts = {key: model.document.get(key) for key in (*_DRAWN[model.kind], "layout")}
+    return {"name": model.name, "kind": model.kind, **for_browser(parts)}

@@ -25,6 +25,7 @@ _STAND_INS: dict[str, Any] = {
     "transitions": {},
     "constraints": "1",
 }
+_INDISPENSABLE = {"kind", "top", "initial", "states", "colours"}
 _NAMED_KEY = re.compile(r'(?:unknown (?:key|place) )?"([^"]*)"')
 
 
@@ -85,11 +86,35 @@ def _keys(where: str, value: Any) -> Iterator[str]:
         value, where = at(value, [key]), where[len(key) + 1 :]
 
 
+def _harmless_node(document: Document, path: Path) -> tuple[str, Document] | None:
+    """The section and the table that stand in for a node which cannot do without a faulty key."""
+    kind, start = document.get("kind"), document.get("initial")
+    if kind == "fault-tree" and path[0] in {"events", "gates"}:
+        return "events", {"failure": "exponential(rate=1)"}
+    if kind == "state-space" and path[0] == "transitions":
+        return "transitions", {"from": start, "to": start, "delay": 1}
+    return None
+
+
+def _replace_node(
+    document: Document, path: Path, section: str, table: Document, touched: set[str]
+) -> bool:
+    sections = document[path[0]], document.setdefault(section, {})
+    if at(document, path) == table or not all(isinstance(each, dict) for each in sections):
+        return False
+    del document[path[0]][path[1]]
+    document[section][path[1]] = table
+    touched.add(path[1])
+    return True
+
+
 def _neutralise(document: Document, path: Path, touched: set[str]) -> bool:
     while path and at(document, path) is MISSING:
         path = path[:-1]
-    if not path or path == ("kind",):
+    if not path or path[0] in _INDISPENSABLE:
         return False
+    if len(path) > 1 and (harmless := _harmless_node(document, path)):
+        return _replace_node(document, path[:2], *harmless, touched)
     parent, key = at(document, path[:-1]), path[-1]
     stand_in = _STAND_INS.get(path[0], MISSING) if len(path) == 2 else MISSING
     if isinstance(parent, list):

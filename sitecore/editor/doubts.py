@@ -6,10 +6,12 @@ from simulators import Evaluator, Model, ModelError
 from simulators.display import format_number
 from simulators.expressions import Expression, Value
 from simulators.expressions.syntax import names_in
+from simulators.fault_trees.system import FaultTree
+from simulators.fault_trees.tree import WITHOUT_OUTPUT, Tree
 from simulators.measures import PER_UNIT_TIME
 from simulators.net import INFINITE, Net
 from simulators.net.requirements import Requirement, check
-from sitecore.catalogue.documents import Path
+from sitecore.catalogue.documents import Path, table_at
 from sitecore.editor.checking import Problem, path_of
 
 
@@ -25,17 +27,32 @@ def doubts(model: Model) -> Iterator[Problem]:
             Evaluator(model)
         except ModelError as error:
             yield Problem(path_of(error, model.document), error.problem, "warning")
-    if model.kind == "petri-net" and isinstance(model.system, Net):
+    if isinstance(model.system, FaultTree):
+        yield from _loose_nodes(model, model.system.tree)
+    if model.kind in {"petri-net", "state-space"}:
         yield from _measures_without_horizon(model)
+    if model.kind == "petri-net" and isinstance(model.system, Net):
         yield from _at_current_settings(model.system, model.values())
+
+
+def _loose_nodes(model: Model, tree: Tree) -> Iterator[Problem]:
+    for section in ("events", "gates"):
+        for name in table_at(model.document, section):
+            acts = tree.of_type([name], *WITHOUT_OUTPUT)
+            if name != tree.top and not tree.readers[name] and not acts:
+                words = "no gate has it as an input, so it has no effect on the top event."
+                yield Problem((section, name), words, "warning")
 
 
 def _measures_without_horizon(model: Model) -> Iterator[Problem]:
     if model.analysis.horizon is None:
         for statistic in model.measures.statistics:
-            if statistic.aggregate not in {*PER_UNIT_TIME, "time_to"}:
+            if statistic.aggregate not in {*PER_UNIT_TIME, "time_to", "mean"}:
                 words = f"{statistic.aggregate}(…) needs a horizon. Set one under Analysis."
-                yield Problem(("measures", statistic.measure), words, "warning")
+                is_reward = statistic.measure in table_at(model.document, "rewards")
+                yield Problem(
+                    ("rewards" if is_reward else "measures", statistic.measure), words, "warning"
+                )
 
 
 def _at_current_settings(net: Net, values: dict[str, Value]) -> Iterator[Problem]:

@@ -15,17 +15,21 @@ from simulators.expressions.parser import _parser
 from simulators.expressions.scope import check_names
 from simulators.files import Document
 from simulators.measures import AGGREGATES
-from sitecore.catalogue.documents import Path, table_at
+from sitecore.catalogue.documents import Path, names_at, table_at
 
 # Keys whose text is no expression, at the top of a document and in an element.
-_PROSE = {"format", "kind", "name", "description", "tags", "notes", "colours"}
-_PROSE_OF_ELEMENTS = {"label", "unit", "help", "memory", "scale", "type", "colour", "queue"}
+_PROSE = {"format", "kind", "name", "description", "tags", "notes"}
+_PROSE_OF_ELEMENTS = {"label", "unit", "help", "memory", "scale", "type", "queue"}
 # These speak of a model inside this one, which has names of its own.
 _OF_INNER_MODELS = {"file", "catalogue", "document", "condition"}
 # Tables within an element whose keys are the names of another section.
-_KEYED_BY = {("transitions", key): "places" for key in ("from", "to", "read", "inhibit")}
-_KEYED_BY["objectives", "optimum_at"] = "parameters"
-_KEYED_BY["rewards", "transitions"] = "transitions"
+_KEYED_BY = {
+    **{("transitions", key): {"places", "states"} for key in ("from", "to", "read", "inhibit")},
+    ("objectives", "optimum_at"): {"parameters"},
+    ("rewards", "states"): {"states"},
+    ("rewards", "transitions"): {"transitions"},
+}
+_DRAWN = {"places", "transitions", "states", "events", "gates"}
 _AGGREGATES = {**AGGREGATES, "mean": ("transition", "expression")}  # Coloured nets have one more.
 _FORMULAS = {"objectives", "constraints"}
 _NOT_NAMESPACES = {"objectives", "analysis", "layout"}
@@ -36,7 +40,7 @@ _COMMENT = re.compile("#.*")
 
 @dataclass(frozen=True)
 class _Mention:
-    """A name in an expression. Its `role` is value, aggregated, transition or definition."""
+    """A name in an expression. Its `role` is value, aggregated, transition, definition or call."""
 
     name: str
     start: int
@@ -51,13 +55,13 @@ def rename(
 ) -> tuple[Document, dict[Path, str]]:
     """The changed document, and the new name of each key that had to change."""
     new = unicodedata.normalize("NFC", new)
-    if old not in table_at(document, section):
+    if old not in names_at(document, section):
         raise ModelError(f"there is no {excerpt(old)} to rename.")
     check_names(section, [new])
     if new in _BUILT_IN:
         raise ModelError(f'"{new}" is a word of the expression language.')
     rivals = [section] if section == "objectives" else document.keys() - _NOT_NAMESPACES
-    if new != old and any(new in table_at(document, rival) for rival in rivals):
+    if new != old and any(new in names_at(document, rival) for rival in rivals):
         raise ModelError(f'the name "{new}" is already in use.')
     renaming = _Renaming(document, section, old, new)
     return renaming.applied(document, ()), renaming.keys
@@ -76,7 +80,11 @@ class _Renaming:
             }
         if isinstance(value, list):
             return [self.applied(item, path) for item in value]
-        if not isinstance(value, str) or _is_prose(path):
+        if not isinstance(value, str):
+            return value
+        if section := _section_named_at(path):
+            return self._new if (section, value) == (self._section, self._old) else value
+        if _is_prose(path):
             return value
         text = unicodedata.normalize("NFC", value)
         return self._expression(text, path) if self._old in text else value
@@ -86,20 +94,19 @@ class _Renaming:
         if table == ("layout",):
             new = " ".join(map(self._layout_word, key.split(" ")))
         elif key == self._old:
-            keyed_by = _KEYED_BY.get((table[0], table[2])) if len(table) == 3 else None
-            if table == (self._section,) or keyed_by == self._section:
+            keyed_by = _KEYED_BY.get((table[0], table[2]), ()) if len(table) == 3 else ()
+            if table == (self._section,) or self._section in keyed_by:
                 new = self._new
         if new != key:
             self.keys[(*table, key)] = new
         return new
 
     def _layout_word(self, word: str) -> str:
-        """A transition that shares its name with a place is drawn under `[name]`."""
-        shared = self._old in table_at(self._document, "places")
-        if word == f"[{self._old}]" and self._section in {"places", "transitions"}:
+        """A transition that shares its name with a place or state is drawn under `[name]`."""
+        shared = any(self._old in names_at(self._document, each) for each in ("places", "states"))
+        if word == f"[{self._old}]" and self._section in _DRAWN:
             return self._new if self._section == "transitions" else self._old
-        is_drawn = self._section not in {"parameters", "random", "measures", "objectives"}
-        is_meant = is_drawn and not (shared and self._section == "transitions")
+        is_meant = self._section in _DRAWN and not (shared and self._section == "transitions")
         return self._new if word == self._old and is_meant else word
 
     def _expression(self, text: str, path: Path) -> str:
@@ -119,17 +126,31 @@ class _Renaming:
         """A transition, a measure and a place may share a name. Where it stands tells which."""
         if mention.role == "definition" or self._section == "objectives":
             return False
+        if mention.role == "call" or self._section == "colours":
+            return mention.role == "call" and self._section == "colours"
+        if self._section == "models" and self._document.get("kind") == "fault-tree":
+            return False  # Only a net reads an inner model in its expressions.
         if mention.role == "transition" or path[2:] == ("resets",):
-            return self._section == "transitions"
+            return self._section in {"transitions", "events"}
         if self._section in {"transitions", "parameters"}:
             return self._section == "parameters"
         sees_measures = path[0] in {"measures", *_FORMULAS} and mention.role != "aggregated"
-        if self._section == "measures":
+        if self._section in {"measures", "rewards"}:
             # In its own definition the name can only be something that the kind offers.
             return sees_measures and path[:2] != ("measures", self._old)
         return path[0] not in _FORMULAS and not (
             sees_measures and self._old in table_at(self._document, "measures")
         )
+
+
+def _section_named_at(path: Path) -> str | None:
+    """Where a text is no expression, but the name of a colour or an inner model."""
+    if path[0] == "colours" or (path[0], *path[2:3]) in {
+        ("places", "colour"),
+        ("transitions", "each"),
+    }:
+        return "colours"
+    return "models" if (path[0], *path[2:]) == ("events", "model") else None
 
 
 def _is_prose(path: Path) -> bool:
@@ -152,11 +173,11 @@ def _mentions(text: str, *, has_lines: bool) -> Iterator[_Mention]:
             calls.append(before)
         elif token == ")":
             calls = calls[:-1]
-        # Functions, the keys of a call and the fields of a record are not names of the model.
-        elif (
-            token.type == "NAME" and after != "(" and before != "." and not (calls and after == "=")
-        ):
-            if after == "=":
+        # The keys of a call and the fields of a record are not names of the model.
+        elif token.type == "NAME" and before != "." and not (calls and after == "="):
+            if after == "(":
+                role = "call"
+            elif after == "=":
                 role = "definition"
             elif before == "(" and _AGGREGATES.get(calls[-1], ("",))[0] == "transition":
                 role = "transition"

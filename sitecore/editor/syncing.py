@@ -81,7 +81,9 @@ def _problems(document: Document, text: str) -> list[Answer]:
     if findings.model is not None:
         faulty = {error.path[:2] for error in problems}
         # With a faulty part taken out, the rest may look odder than it is.
-        is_apart = not any(path[:1] in {("parameters",), ("analysis",)} for path in faulty)
+        is_apart = not any(
+            path[:1] in {("parameters",), ("analysis",), ("gates",)} for path in faulty
+        )
         warnings = (doubt for doubt in doubts(findings.model) if doubt.path[:2] not in faulty)
         problems = [*problems, *islice(warnings, MOST_PROBLEMS * is_apart)]
     return [asdict(each) | {"line": line_of(".".join(each.path), text)} for each in problems]

@@ -10,7 +10,7 @@ from simulators import Estimate, Model, ModelError
 from simulators.display import format_estimate, format_number
 from simulators.limits import MAX_TOKENS
 from simulators.net import Net
-from sitecore.catalogue.documents import table_at
+from sitecore.catalogue.documents import names_at, table_at
 from sitecore.catalogue.formulas import try_formula
 from sitecore.catalogue.previews import glimpse, rationed
 from sitecore.catalogue.references import model_of
@@ -69,25 +69,30 @@ def attempt(question: Attempt) -> Answer:
 
 @answers(Trial)
 def trial(question: Trial) -> Answer:
-    """The model's measures, with every place's average and every transition's throughput."""
+    """The model's measures, with each place's or state's average and each throughput."""
     document = {**question.document, "objectives": None, "constraints": None}
     own = table_at(document, "measures")
     taken = [*own, *table_at(document, "parameters")]
     prefix = "trial" + "_" * max((name.count("_") + 1 for name in taken), default=1)
     overlay = {
         f"{prefix}{aggregate}_{node}": (section, node, f"{aggregate}({node})")
-        for section, aggregate in (("places", "average"), ("transitions", "throughput"))
-        for node in table_at(document, section)
+        for section, aggregate in (
+            ("places", "average"),
+            ("states", "average"),
+            ("transitions", "throughput"),
+        )
+        for node in names_at(document, section)
     }
     model_of(document)  # So that a fault is named in the author's own words.
     measures = own | {name: text for name, (_, _, text) in overlay.items()}
     model = model_of({**document, "measures": measures})
     result = glimpse(model)
-    answer: Answer = {"places": {}, "transitions": {}}
+    answer: Answer = {"places": {}, "states": {}, "transitions": {}}
     for name, (section, node, _) in overlay.items():
         found = result.measures[name]
         answer[section][node] = {"short": format_number(found.value, 3), "full": _words(found)}
-    shown = [model.measures[name] for name in islice(own, _MEASURES_SHOWN)]
+    reported = (name for name in result.measures if name not in overlay)
+    shown = [model.measures[name] for name in islice(reported, _MEASURES_SHOWN)]
     return answer | {
         "measures": [[m.label, f"{_words(result.measures[m.name])} {m.unit}"] for m in shown],
         "replications": result.replications if result.statistical else None,

@@ -21,11 +21,11 @@ from sitecore.accounts.models import Role
 from sitecore.accounts.permissions import require
 from sitecore.catalogue.changes import changes, merge, subject
 from sitecore.catalogue.documents import Path
-from sitecore.catalogue.forms import BLANK, STARTER
 from sitecore.catalogue.models import CatalogueModel, ModelVersion
 from sitecore.catalogue.publishing import EditConflictError, publish, revise
 from sitecore.catalogue.rewriting import rewrite
 from sitecore.editor.requests import Answer, refusal
+from sitecore.editor.starting import BLANKS, example_of, inner_model_names
 from sitecore.editor.syncing import read
 
 _SERVICES = ("sync", "rename", "relabel", "attempt", "trial", "delay", "game", "open")
@@ -36,10 +36,10 @@ _NOTES_SHOWN = 5
 @never_cache
 @ensure_csrf_cookie
 def add(request: HttpRequest, original: int | None = None) -> HttpResponse:
-    """A new model: a blank one, or a copy of the entry `original`."""
+    """A new model: a blank one of the `kind` asked for, or a copy of the entry `original`."""
     author = require(request, Role.EXPERT)
     if request.method != "POST":
-        return _page(request, None, BLANK if original is None else _copy_of(original))
+        return _page(request, None, _copy_of(original) if original else BLANKS[_kind(request)])
     try:
         entry = publish(_sent_text(request), author)
     except ModelError as error:
@@ -101,16 +101,24 @@ def open_file(request: HttpRequest) -> HttpResponse:
 
 
 def _page(request: HttpRequest, entry: CatalogueModel | None, text: str) -> HttpResponse:
+    kind = _kind(request)
+    suffix = "" if kind == "petri-net" else f" {kind}"
     setup = {
         **read(text),
         "text": text,
         "basedOn": entry and entry.current.number,
-        "draftKey": f"netune-draft {request.user.pk} {request.path}",
-        "example": STARTER,
+        "draftKey": f"netune-draft {request.user.pk} {request.path}{suffix}",
+        "example": example_of(kind),
+        "innerModels": inner_model_names(),
         "distributions": SIGNATURES,
         "urls": {name: reverse(f"catalogue:editor_{name}") for name in _SERVICES},
     }
     return render(request, "catalogue/edit.html", {"entry": entry, "setup": setup})
+
+
+def _kind(request: HttpRequest) -> str:
+    kind = request.GET.get("kind", "")
+    return kind if kind in BLANKS else "petri-net"
 
 
 def _sent_text(request: HttpRequest) -> str:

@@ -32,6 +32,14 @@ def plain(value: object) -> str:
 
 
 @register.filter
+def figure(value: float | None) -> str:
+    """Three digits, or a dash for a ratio that has no value."""
+    if value is None:
+        return "\N{EN DASH}"
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}"
+
+
+@register.filter
 def listed(values: list[object] | tuple[object, ...]) -> str:
     shown = [plain(value) for value in values[:MAX_ITEMS_SHOWN]]
     if len(values) > MAX_ITEMS_SHOWN:

@@ -1,10 +1,10 @@
-// Draws the net on a model's page.
+// Draws a model on its page.
 
 import { svg } from "../dom.js";
+import { Drawing } from "./drawing.js";
 import { downloadDrawing } from "./net_download.js";
-import { legendFor, NetDrawing } from "./net_drawing.js";
-import { missingPositions } from "./net_layout.js";
-import { layoutOf, netOf } from "./net_model.js";
+import { layoutOf } from "./net_model.js";
+import { completed, NOTATIONS } from "./notations.js";
 
 // A drawing shrinks to fit its card only while its labels stay readable; then it scrolls.
 const MIN_SCALE = 0.62;
@@ -22,20 +22,21 @@ function fit(picture) {
 
 const model = JSON.parse(document.getElementById("net-data").textContent);
 const frame = document.getElementById("net");
-const net = netOf(model);
+const notation = NOTATIONS[model.kind];
+const graph = notation.graphOf(model);
 const given = layoutOf(model);
-const layout = new Map([...given, ...missingPositions(net, given)]);
-const [places, transitions] = [model.places, model.transitions].map((nodes) => Object.keys(nodes).length.toLocaleString("en"));
-const size = `${places} places and ${transitions} transitions`;
+const layout = completed(notation, graph, new Map([...given, ...notation.missing(graph, given)]));
+const size = [...Map.groupBy(graph.nodes.values(), ({ type }) => type)]
+  .map(([type, { length }]) => `${length.toLocaleString("en")} ${type}${length > 1 ? "s" : ""}`).join(" and ");
 
-if (net.nodes.size <= MOST_NODES) {
-  const drawing = new NetDrawing();
-  drawing.update(net, layout);
-  const picture = svg("svg", { role: "img", "aria-label": `A Petri net of ${size}` }, drawing.element);
+if (graph.nodes.size <= MOST_NODES) {
+  const drawing = new Drawing(notation);
+  drawing.update(graph, layout);
+  const picture = svg("svg", { role: "img", "aria-label": `A ${notation.title} of ${size}` }, drawing.element);
   frame.replaceChildren(picture);
   fit(picture);
-  document.getElementById("net-legend").prepend(...legendFor(net));
+  document.getElementById("net-legend").prepend(...notation.legend(graph));
 } else {
-  frame.firstElementChild.textContent = `With ${size}, this net is too large to draw here. The model text below has all of it.`;
+  frame.firstElementChild.textContent = `With ${size}, this ${notation.noun} is too large to draw here. The model text below has all of it.`;
 }
-document.getElementById("net-download").addEventListener("click", () => downloadDrawing(net, layout, model.name));
+document.getElementById("net-download").addEventListener("click", () => downloadDrawing(notation, graph, layout, model.name));

@@ -1,20 +1,20 @@
-// A net as an SVG file that looks the same in any program: dark on white, with no style sheet.
+// A drawing as an SVG file that looks the same in any program: dark on white, with no style sheet.
 
 import { html, svg } from "../dom.js";
-import { NetDrawing } from "./net_drawing.js";
+import { Drawing } from "./drawing.js";
 
 const MARGIN = 12;
 const STYLES = ["fill", "stroke", "stroke-width", "font-size", "font-weight", "text-anchor"];
 
-export function downloadDrawing(net, layout, name) {
-  const drawing = new NetDrawing();
-  drawing.update(net, layout);
+export function downloadDrawing(notation, graph, layout, name) {
+  const drawing = new Drawing(notation);
+  drawing.update(graph, layout);
   for (const aid of drawing.element.querySelectorAll(".halo, .reach")) aid.remove();
   const picture = svg("svg", { "font-family": "sans-serif" }, svg("title", {}, name), drawing.element);
   const studio = html("div", { class: "net", "data-bs-theme": "light", style: "position: fixed; visibility: hidden" }, picture);
   document.body.append(studio);
   const bounds = drawing.element.getBBox();
-  const shapes = [...picture.querySelectorAll("circle, rect, path, text")];
+  const shapes = [...picture.querySelectorAll("circle, ellipse, rect, path, text")];
   const looks = shapes.map((shape) => STYLES.map((style) => getComputedStyle(shape).getPropertyValue(style)));
   studio.remove();
 

@@ -1,16 +1,16 @@
-// A net as SVG, in the usual notation. Only what has changed since the last time is drawn anew.
+// A net as SVG, in the usual notation.
 
 import { html, svg } from "../dom.js";
+import { rounded, shortened } from "./drawing.js";
 import { bendsOf } from "./net_model.js";
 
 const RADIUS = 19;
 const BOX_HEIGHT = 38;
 const BOX_WIDTHS = { immediate: 4, exponential: 15, fixed: 15, general: 15 };
 const LINE_HEIGHT = 14;
-const LONGEST_LABEL = 32;
 const FAN = 16;
 const STEEP = 0.35;
-const TIMINGS = {
+export const TIMINGS = {
   immediate: "at once",
   fixed: "after a fixed time",
   exponential: "after a random time (exponential)",
@@ -24,64 +24,27 @@ const DOTS = {
   4: [[-5.5, -5.5], [5.5, -5.5], [-5.5, 5.5], [5.5, 5.5]],
 };
 
-const shortened = (text) => (text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL - 1)}…` : text);
-
-export class NetDrawing {
-  #arcs = svg("g");
-  #nodes = svg("g");
-  #drawn = new Map();
-  element = svg("g", {}, this.#arcs, this.#nodes);
-
-  /**
-   * `marks(item)` may give a node or an arc `classes`, a `badge`, a `hint`, `tokens` or a `width`.
-   * `isInView(point)` lets a very large net draw only what can be seen. With `isPartial`,
-   * `net` is only the part that is being dragged, and the rest stays as it is.
-   */
-  update(net, layout, { marks = () => ({}), isInView = () => true, isPartial = false } = {}) {
-    const unseen = new Set(isPartial ? [] : this.#drawn.keys());
-    const keep = (id, parent, draw, look) => {
-      const signature = JSON.stringify(look);
-      unseen.delete(id);
-      if (this.#drawn.get(id)?.signature === signature) return;
-      const fresh = draw(look);
-      const element = this.#drawn.has(id) ? madeLike(this.elementOf(id), fresh) : parent.appendChild(fresh);
-      this.#drawn.set(id, { signature, element, side: look.side });
-    };
-    const end = (id) => ({ at: layout.get(id), timing: net.nodes.get(id).timing });
-    const crowded = { above: new Set(), below: new Set(), top: new Set(), left: new Set(), right: new Set() };
-    for (const bundle of Map.groupBy(net.arcs.values(), (arc) => `${arc.place} ${arc.transition}`).values()) {
-      bundle.forEach((arc, index) => {
-        const [from, to] = [end(arc.from), end(arc.to)];
-        if (!isInView(from.at) && !isInView(to.at)) return;
-        const via = bendsOf(layout, arc.id).map((id) => layout.get(id));
-        if (!via.length) via.push(fanned(layout.get(arc.place), layout.get(arc.transition), index, bundle.length));
-        noteCrowding(crowded, arc.from, from.at, via[0]);
-        noteCrowding(crowded, arc.to, to.at, via.at(-1));
-        keep(arc.id, this.#arcs, drawArc, { id: arc.id, key: arc.key, count: arc.count, from, to, via, ...marks(arc) });
-      });
-    }
-    for (const node of net.nodes.values()) {
-      const at = layout.get(node.id);
-      if (!isInView(at)) continue;
-      const side = (isPartial && this.#drawn.get(node.id)?.side) || freeSide(crowded, node.id);
-      keep(node.id, this.#nodes, drawNode, { ...node, at, side, ...marks(node) });
-    }
-    for (const id of unseen) {
-      this.elementOf(id).remove();
-      this.#drawn.delete(id);
-    }
+export function paintNet(net, layout, brush) {
+  const { marks, isInView } = brush;
+  const end = (id) => ({ at: layout.get(id), timing: net.nodes.get(id).timing });
+  const crowded = { above: new Set(), below: new Set(), top: new Set(), left: new Set(), right: new Set() };
+  for (const bundle of Map.groupBy(net.arcs.values(), (arc) => `${arc.place} ${arc.transition}`).values()) {
+    bundle.forEach((arc, index) => {
+      const [from, to] = [end(arc.from), end(arc.to)];
+      if (!isInView(from.at) && !isInView(to.at)) return;
+      const via = bendsOf(layout, arc.id).map((id) => layout.get(id));
+      if (!via.length) via.push(fanned(layout.get(arc.place), layout.get(arc.transition), index, bundle.length));
+      noteCrowding(crowded, arc.from, from.at, via[0]);
+      noteCrowding(crowded, arc.to, to.at, via.at(-1));
+      brush.arc(drawArc, { id: arc.id, key: arc.key, count: arc.count, from, to, via, ...marks(arc) });
+    });
   }
-
-  elementOf(id) {
-    return this.#drawn.get(id)?.element;
+  for (const node of net.nodes.values()) {
+    const at = layout.get(node.id);
+    if (!isInView(at)) continue;
+    const side = brush.standing(node.id)?.side ?? freeSide(crowded, node.id);
+    brush.node(drawNode, { ...node, at, side, ...marks(node) });
   }
-}
-
-/** Replacing the element itself would have the browser restyle all of its siblings. */
-function madeLike(element, model) {
-  for (const { name, value } of model.attributes) element.setAttribute(name, value);
-  element.replaceChildren(...model.children);
-  return element;
 }
 
 /** One entry for each kind of transition that the net has. */
@@ -144,7 +107,6 @@ function noteCrowding(crowded, id, [x, y], [nextX, nextY]) {
   if (-4 < slope && slope < -STEEP) crowded[nextX > x ? "right" : "left"].add(id);
 }
 
-const rounded = (point) => point.map((value) => +value.toFixed(1));
 const halfway = (a, b) => a.map((value, axis) => (value + b[axis]) / 2);
 
 /** A curve passes through a single bend. Several bends are corners that it rounds off. */
@@ -170,7 +132,7 @@ function drawArc({ id, key, count, from, to, via, classes = "", width, hint }) {
     svg("path", { class: key === "inhibit" ? "arc inhibitor" : "arc", d, style: width && `stroke-width: ${width}` }),
     key === "inhibit" && svg("circle", { class: "ring", cx: -4, r: 4, transform }),
     (key === "from" || key === "to") && svg("path", { class: "arrow", d: "M0 0l-10-4v8z", transform }),
-    count !== "1" && svg("text", { class: "detail", x: bend[0], y: bend[1] - 9 }, shortened(count)),
+    count !== "1" && count && svg("text", { class: "detail", x: bend[0], y: bend[1] - 9 }, shortened(count)),
   );
 }
 

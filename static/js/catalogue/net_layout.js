@@ -15,7 +15,7 @@ export const snapped = (point) => point.map((value) => Math.round(value / GRID) 
 export function arrange(net) {
   // Cycles are broken from the nodes met first, so the flow starts where the tokens do.
   const fed = new Set([...net.arcs.values()].filter(({ key }) => key !== "inhibit").map(({ to }) => to));
-  const isStart = (node) => (node.type === "place" ? node.tokens !== "0" : !fed.has(node.id));
+  const isStart = (node) => node.isInitial ?? (node.type === "place" ? node.tokens !== "0" : !fed.has(node.id));
   const nodes = [...net.nodes.values()].sort((a, b) => isStart(b) - isStart(a));
   const arcs = [...net.arcs.values()];
   const { layers, depth } = layered(nodes, arcs);
@@ -24,16 +24,16 @@ export function arrange(net) {
 }
 
 /** Positions for the nodes that `layout` lacks: near a neighbour if few are missing. */
-export function missingPositions(net, layout) {
+export function missingPositions(net, layout, arrangeAll = arrange) {
   const missing = [...net.nodes.keys()].filter((id) => !layout.has(id));
   if (!missing.length) return new Map();
   const known = [...net.nodes.keys()].filter((id) => layout.has(id)).map((id) => layout.get(id));
-  if (!known.length) return arrange(net);
+  if (!known.length) return arrangeAll(net);
   const bottom = known.reduce((most, [, y]) => Math.max(most, y), -Infinity);
   const left = known.reduce((least, [x]) => Math.min(least, x), Infinity);
   if (missing.length > 20) {
     const isLoose = (id) => !layout.has(id);
-    const loose = arrange({
+    const loose = arrangeAll({
       nodes: new Map(missing.map((id) => [id, net.nodes.get(id)])),
       arcs: new Map([...net.arcs].filter(([, { from, to }]) => isLoose(from) && isLoose(to))),
     });

@@ -4,7 +4,7 @@
 // someone who types, and `claims(problem)` says whether it shows that problem itself. Paths are
 // functions, because an element may be renamed while its fields stand.
 
-import { textOf } from "../catalogue/net_model.js";
+import { entriesOf, textOf } from "../catalogue/net_model.js";
 import { html, newId } from "../dom.js";
 import { expressionField } from "../expression_field.js";
 import { get, set, startsWith } from "./paths.js";
@@ -25,6 +25,18 @@ export function typedValue(text) {
 }
 
 export const shownValue = (value) => (Array.isArray(value) ? `[${value.map(shownValue).join(", ")}]` : textOf(value));
+
+/** Splits at the commas, semicolons and line ends that stand outside brackets. */
+export function itemsOf(text) {
+  const parts = [""];
+  let depth = 0;
+  for (const character of text) {
+    depth += "([".includes(character) - ")]".includes(character);
+    if (",;\n".includes(character) && depth === 0) parts.push("");
+    else parts[parts.length - 1] += character;
+  }
+  return parts.filter((part) => part.trim());
+}
 
 export function showProblems(element, problems) {
   const signature = JSON.stringify(problems.map(({ message }) => message));
@@ -91,6 +103,21 @@ export function field(store, options) {
   return { element, control, refresh, claims };
 }
 
+/** A small table, typed as `a = 1, b = 2`. */
+export function pairsField(store, options) {
+  const { path, prose, required, rows } = options;
+  const pair = (item) => {
+    const [key, ...rest] = item.split("=");
+    return [key.trim(), prose ? rest.join("=").trim() : typedValue(rest.join("="))];
+  };
+  return field(store, {
+    wide: true,
+    ...options,
+    read: (document) => entriesOf(get(document, path())).map(([key, value]) => `${key} = ${shownValue(value)}`).join(rows ? "\n" : ", "),
+    write: (document, text) => set(document, path(), text.trim() || required ? Object.fromEntries(itemsOf(text).map(pair)) : undefined),
+  });
+}
+
 /** Renames on leaving the field or on Enter, since every mention has to follow. */
 export function nameField(store, path, onDone) {
   const control = html("input", { class: "form-control form-control-sm name-field", spellcheck: "false", autocomplete: "off" });
@@ -133,9 +160,9 @@ export function nameField(store, path, onDone) {
 }
 
 /** Several parts as one. With a `path`, it shows that element's problems that no part claims. */
-export function group(store, parts, { path, when, style = "fields" } = {}) {
+export function group(store, parts, { path, when, label, style = "fields" } = {}) {
   const notes = html("div", { class: "field-problems wide" });
-  const element = html("div", { class: style }, parts.map((part) => part.element ?? part), notes);
+  const element = html("div", { class: style, role: label && "group", "aria-label": label }, parts.map((part) => part.element ?? part), notes);
   const live = parts.filter((part) => part.refresh);
   const claims = (problem) => !element.hidden && live.some((part) => part.claims?.(problem));
 

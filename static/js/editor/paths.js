@@ -1,16 +1,16 @@
 // Documents are never changed, only replaced, so that undoing is a matter of keeping the old one.
 // An edit copies the tables along its path, and so leaves alone every key that it does not know.
 
-import { isTable } from "../catalogue/net_model.js";
+import { isTable, textOf } from "../catalogue/net_model.js";
 
-// In these sections `x = 1` stands for `x = { value = 1 }`.
-const SHORTHAND = ["parameters", "measures"];
+// In these sections `x = 1` stands for a table with this one key: `x = { value = 1 }`.
+const SHORTHAND = new Map([["parameters", "value"], ["measures", "value"], ["events", "probability"]]);
 
 const child = (parent, key) => (typeof parent === "object" && parent !== null && Object.hasOwn(parent, key) ? parent[key] : undefined);
-const isShorthand = (document, path) => path.length === 3 && SHORTHAND.includes(path[0]) && !isTable(get(document, path.slice(0, 2)));
+const isShorthand = (document, path) => path.length === 3 && SHORTHAND.has(path[0]) && !isTable(get(document, path.slice(0, 2)));
 
 export function get(document, path) {
-  if (isShorthand(document, path)) return path[2] === "value" ? get(document, path.slice(0, 2)) : undefined;
+  if (isShorthand(document, path)) return path[2] === SHORTHAND.get(path[0]) ? get(document, path.slice(0, 2)) : undefined;
   return path.reduce(child, document);
 }
 
@@ -18,8 +18,8 @@ export function get(document, path) {
 export function set(document, path, value) {
   if (value === undefined && get(document, path) === undefined) return document;
   if (!isShorthand(document, path)) return replaced(document, path, value);
-  const element = path.slice(0, 2);
-  return replaced(document, element, path[2] === "value" ? value : { value: get(document, element), [path[2]]: value });
+  const [element, short] = [path.slice(0, 2), SHORTHAND.get(path[0])];
+  return replaced(document, element, path[2] === short ? value : { [short]: get(document, element), [path[2]]: value });
 }
 
 /** The same for several keys of one table. */
@@ -38,6 +38,7 @@ function replaced(parent, [key, ...rest], value) {
 export const startsWith = (path, start) => start.every((key, index) => path[index] === String(key));
 
 export function namesIn(document, section) {
+  if (section === "states" && Array.isArray(document.states)) return document.states.map(textOf);
   return isTable(document[section]) ? Object.keys(document[section]) : [];
 }
 

@@ -27,7 +27,7 @@ export function problemList(store, reveal) {
 
   store.watch(() => {
     // A blank page is no mistake.
-    const isBlank = store.readable && Object.keys(store.document).every((key) => key === "format" || key === "kind");
+    const isBlank = store.readable && Object.keys(store.document).every((key) => ["format", "kind", "colours"].includes(key) && !namesIn(store.document, key).length);
     list.hidden = isBlank;
     const errors = store.problems.filter(({ severity }) => severity === "error").length;
     const counts = [counted(errors, "error"), counted(store.problems.length - errors, "warning")].filter(Boolean);

@@ -14,7 +14,8 @@ const AGGREGATES = {
   reached: "chance that a condition holds at some time",
   time_to: "mean time until a condition holds",
 };
-const COMMON = ["parameters", "random", "measures", "objectives", "analysis", "layout"];
+const OF_TREES = { unreliability: "chance that the top event has occurred", unavailability: "chance that it holds", mttf: "mean time until it occurs" };
+const COMMON = ["colours", "parameters", "random", "measures", "objectives", "analysis", "layout"];
 
 const title = (section) => (section === "random" ? "Random values" : section[0].toUpperCase() + section.slice(1));
 
@@ -23,17 +24,21 @@ export function elements(document, ...sections) {
     namesIn(document, section).map((name) => ({ name, label: textOf(get(document, [section, name, "label"])), group: title(section) })));
 }
 
+const standardMeasures = (document) => Object.entries(document.kind === "fault-tree" ? OF_TREES : {})
+  .filter(([name]) => get(document, ["measures", name]) === undefined)
+  .map(([name, label]) => ({ name: get(document, ["parameters", name]) === undefined ? name : `system_${name}`, label, group: "Measures" }));
+
 /** A measure sees whatever the kind of model is made of: places and transitions, say. */
 export function forMeasure(document) {
   const own = Object.keys(document).filter((section) => !COMMON.includes(section));
-  const aggregates = Object.entries([undefined, "petri-net", "state-space"].includes(document.kind) ? AGGREGATES : {})
+  const aggregates = Object.entries([undefined, "petri-net", "state-space", "fault-tree"].includes(document.kind) ? AGGREGATES : {})
     .map(([name, label]) => ({ name, label, group: "Aggregates", insert: `${name}()` }));
-  return [...aggregates, ...elements(document, ...own, "parameters", "random", "measures")];
+  return [...standardMeasures(document), ...aggregates, ...elements(document, ...own, "parameters", "random", "measures")];
 }
 
 export function forFormula(document) {
   const horizon = get(document, ["analysis", "horizon"]) ? [{ name: "horizon", label: "the length of a run" }] : [];
-  return [...elements(document, "measures", "parameters"), ...horizon];
+  return [...standardMeasures(document), ...elements(document, "measures", "rewards", "parameters"), ...horizon];
 }
 
 /** `signatures` are the ways to write each distribution, as the server lists them. */

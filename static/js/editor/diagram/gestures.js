@@ -3,12 +3,13 @@
 import { svg } from "../../dom.js";
 
 const SLACK = 4;
-const HANDLE_DISTANCE = 31;
+const HANDLE_GAP = 12;
 
 /**
  * `diagram` says what a gesture means. It has `tool` ("select", "pan", "press", or the name of
  * one that `connects` or adds), `selection` (a Set of ids), and
  *   positionOf(id)             a node's centre; nothing for a link
+ *   radiusOf(id)               how far a node reaches to the right
  *   nodesWithin(low, high)
  *   select(ids), open(), press(id), add(point)
  *   move(offset, isFinal), bend(id, start, point, isFinal)    `cancel()` ends their preview
@@ -33,7 +34,7 @@ export function gestures(viewport, diagram, signal) {
     handle.setAttribute("visibility", hovered ? "visible" : "hidden");
     if (!hovered) return;
     const [x, y] = diagram.positionOf(id);
-    handle.setAttribute("transform", `translate(${x + HANDLE_DISTANCE} ${y})`);
+    handle.setAttribute("transform", `translate(${x + diagram.radiusOf(id) + HANDLE_GAP} ${y})`);
   }
 
   const panning = (click) => ({ click, drag: ({ pixels }) => viewport.pan(pixels) });

@@ -5,7 +5,7 @@ import { html, svg } from "../../dom.js";
 const [LEAST_SCALE, MOST_SCALE] = [0.05, 3];
 const LARGEST_FIT = 1.25;
 const LABELS_FROM = 0.4;
-const MARGIN = [120, 70];
+const MARGIN = [120, 85];
 
 export class Viewport {
   #shift = [0, 0];

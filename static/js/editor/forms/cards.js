@@ -10,8 +10,9 @@ const SEARCH_FROM = 10;
 /**
  * `fields(path)` gives the parts of one card, where `path(...keys)` leads into its element.
  * `blank` is a new element. With `isList` the section is a list, whose items have no names.
+ * `when(document)` says whether the model can have such a section.
  */
-export function cards(store, { section, heading, lead, noun, stem = noun, blank, fields, isList }) {
+export function cards(store, { section, heading, lead, noun, stem = noun, blank, fields, isList, when = () => true, signal }) {
   const shown = new Map();
   const list = html("div", { class: "element-cards" });
   const remark = html("p", { class: "note" });
@@ -53,6 +54,7 @@ export function cards(store, { section, heading, lead, noun, stem = noun, blank,
   }
 
   function refresh() {
+    element.hidden = !when(store.document);
     const all = keys();
     const sought = search.value.trim().toLowerCase();
     const matches = (key) => `${key} ${get(store.document, [section, key, "label"]) ?? ""}`.toLowerCase().includes(sought);
@@ -89,6 +91,6 @@ export function cards(store, { section, heading, lead, noun, stem = noun, blank,
     shown.delete(detail.old);
     shown.set((card.key = detail.name), card);
     if (search.value === detail.old) search.value = detail.name;
-  });
+  }, { signal });
   return { element, refresh, reveal };
 }

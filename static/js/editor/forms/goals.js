@@ -29,7 +29,7 @@ export function measuresForm({ store, dock }) {
   ];
   return [cards(store, {
     section: "measures", heading: "Measures", noun: "measure", blank: "", fields,
-    lead: "What a run reports. A net without measures reports every place's average and every throughput.",
+    lead: "What a run reports. Without any, a net reports every average and throughput. A fault tree always has unreliability, unavailability and mttf.",
   })];
 }
 

@@ -1,6 +1,6 @@
 // The parameters, with what a study may tune, and the random values.
 
-import { field, group, shownValue, typedValue } from "../fields.js";
+import { field, group, itemsOf, shownValue, typedValue } from "../fields.js";
 import { assign, get, set } from "../paths.js";
 import { distributions, elements } from "../vocabulary.js";
 import { cards } from "./cards.js";
@@ -24,18 +24,6 @@ function tuned(document, path, how) {
     choices: { choices: typeof value === "boolean" ? [false, true] : [value] },
   };
   return assign(assign(document, path, UNTUNED), path, keys[how]);
-}
-
-/** Splits at the commas and semicolons that stand outside brackets. */
-function items(text) {
-  const parts = [""];
-  let depth = 0;
-  for (const character of text) {
-    depth += "([".includes(character) - ")]".includes(character);
-    if (",;".includes(character) && depth === 0) parts.push("");
-    else parts[parts.length - 1] += character;
-  }
-  return parts.filter((part) => part.trim());
 }
 
 export function parametersForm({ store, dock, setup }) {
@@ -70,7 +58,7 @@ export function parametersForm({ store, dock, setup }) {
         wide: true,
         help: "With commas between them: 1, 2, 5. Vectors serve too: [1, 2], [2, 1].",
         read: (document) => [get(document, path("choices")()) ?? []].flat().map(shownValue).join(", "),
-        write: (document, text) => set(document, path("choices")(), items(text).map(typedValue)),
+        write: (document, text) => set(document, path("choices")(), itemsOf(text).map(typedValue)),
       })], when("choices")),
     ];
   };
@@ -81,7 +69,7 @@ export function parametersForm({ store, dock, setup }) {
       lead: "The numbers that the model depends on. Give one a range or a list, and a study can search for its best value.",
     }),
     cards(store, {
-      section: "random", heading: "Random values", noun: "random value", stem: "random", blank: "uniform(min=0, max=1)",
+      section: "random", heading: "Random values", noun: "random value", stem: "random", when: ({ kind, random }) => kind !== "fault-tree" || random, blank: "uniform(min=0, max=1)",
       lead: "Each is drawn once at the start of a run.",
       fields: (path) => [field(store, { label: "Drawn from", path: path(), required: true, wide: true, names: drawn, dock })],
     }),

@@ -2,7 +2,7 @@
 
 import { textOf } from "../../catalogue/net_model.js";
 import { html } from "../../dom.js";
-import { field, group } from "../fields.js";
+import { field, group, rebuilt } from "../fields.js";
 import { get, set } from "../paths.js";
 import { elements } from "../vocabulary.js";
 
@@ -14,11 +14,19 @@ function panel(heading, lead, body, sections) {
 
 export function analysisForm({ store, dock }) {
   const key = (name, label, options) => field(store, { label, path: () => ["analysis", name], ...options });
-  const methodOf = (document) => textOf(get(document, ["analysis", "method"]) ?? "simulation");
-  const only = (method, parts) => group(store, parts, { when: (document) => methodOf(document) === method, style: "fields wide" });
+  const isTree = (document) => document.kind === "fault-tree";
+  // A tree picks its own method only while none is stated, so a default is never written down.
+  const unstated = (document) => (isTree(document) ? "automatic" : "simulation");
+  const methodOf = (document) => textOf(get(document, ["analysis", "method"]) ?? unstated(document));
+  const only = (method, parts) => group(store, parts, { when: (document) => methodOf(document).replace("automatic", "simulation") === method, style: "fields wide" });
+  const methodMenu = (hasChoice) => key("method", "Method", {
+    choices: { ...(hasChoice && { automatic: "Exact if possible" }), simulation: "Simulation", exact: "Exact solution", proxel: "Proxels" },
+    read: methodOf,
+    write: (document, method) => set(document, ["analysis", "method"], method === unstated(document) ? undefined : method),
+  });
   const common = ["analysis", "common_random_numbers"];
   const body = group(store, [
-    key("method", "Method", { choices: { simulation: "Simulation", exact: "Exact solution", proxel: "Proxels" }, read: methodOf }),
+    rebuilt(store, isTree, methodMenu),
     key("horizon", "Horizon", {
       placeholder: "steady state", help: "The time that a run covers.", names: () => elements(store.document, "parameters"), dock,
     }),

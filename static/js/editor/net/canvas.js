@@ -1,121 +1,49 @@
-// The graphical editor of Petri nets: the drawing or its tables, and the panel beside them.
+// The graphical editor of Petri nets, with or without colours.
 
-import { downloadDrawing } from "../../catalogue/net_download.js";
-import { textOf } from "../../catalogue/net_model.js";
-import { html } from "../../dom.js";
-import { button } from "../fields.js";
-import { Board } from "./board.js";
+import { freeSpot, snapped } from "../../catalogue/net_layout.js";
+import { arcsOf, isColoured, textOf } from "../../catalogue/net_model.js";
+import { NOTATIONS } from "../../catalogue/notations.js";
+import { diagramCanvas } from "../diagram/canvas.js";
+import { get } from "../paths.js";
+import { colourCards } from "./colours.js";
+import { connected, only, withNode } from "./edits.js";
 import { tokenGame } from "./game.js";
-import { inspectorFor } from "./inspector.js";
-import { keyboard } from "./keyboard.js";
-import { tables } from "./tables.js";
-import { help, invitation, toolButtons, viewButtons } from "./toolbar.js";
-import { trialRun } from "./trial.js";
+import { inspectors } from "./inspector.js";
 
-export function mount({ store, pane, setup, signal, notify }) {
-  const board = new Board(store, signal);
-  let [game, trial, panel, panelKey, wasLarge] = [null, null, null, null, false];
+const OPPOSITE = { place: "transition", transition: "place" };
 
-  const list = tables(board, (node) => trial?.figureOf(node));
-  const welcome = invitation(() => store.write(setup.example));
-  const download = () => downloadDrawing(board.net, board.layout, textOf(store.document.name));
-  const picture = html("div", { class: "picture" }, board.viewport.element, welcome, viewButtons(board, download));
-  const dock = html("div", { class: "name-chips" });
-  const panelHolder = html("div", { class: "inspector-body", tabindex: 0 });
-  const toggles = {
-    tables: button("Tables", () => showTables(list.element.hidden)),
-    game: button("Token game", () => playGame(!game)),
-    trial: button("Trial run", () => runTrial(!trial)),
-  };
-  pane.append(
-    html("div", { class: "canvas-toolbar" }, toolButtons(board, pick), html("div", { class: "actions" }, Object.values(toggles))),
-    picture, list.element,
-    html("section", { class: "inspector", "aria-label": "Inspector" }, panelHolder, dock),
-  );
+const arcsText = (given) => arcsOf(given).map(([place, count]) => (count === 1 ? place : `${textOf(count)} × ${place}`)).join(", ");
 
-  function pick(tool) {
-    playGame(false);
-    if (picture.hidden && (tool === "place" || tool === "transition")) return board.add(undefined, tool);
-    showTables(false);
-    board.tool = tool;
-    return board.viewport.element.focus();
-  }
-
-  function showTables(areShown) {
-    [list.element.hidden, picture.hidden] = [!areShown, areShown];
-    refresh();
-    if (!areShown && board.selected.length) board.bringIntoSight(board.selected[0]);
-  }
-
-  function playGame(isOn) {
-    if (isOn === Boolean(game)) return;
-    game?.end();
-    game = isOn ? tokenGame(board) : null;
-    board.tool = isOn ? "press" : "select";
-    if (isOn) board.select([]);
-    refresh();
-  }
-
-  function runTrial(isOn) {
-    playGame(false);
-    trial?.end();
-    trial = isOn ? trialRun(board, { onResult: refresh, onOutdated: () => runTrial(false) }) : null;
-    if (isOn) board.select([]);
-    else refresh();
-  }
-
-  function refreshPanel() {
-    const key = game ?? (board.selection.size ? JSON.stringify([...board.selection]) : trial ?? "help");
-    if (key !== panelKey) {
-      panelKey = key;
-      panel = game ?? (board.selection.size ? inspectorFor({ board, store, dock, setup, notify }) : trial ?? help());
-      dock.replaceChildren();
-      panelHolder.replaceChildren(panel.element);
-      panelHolder.scrollTop = 0;
-    }
-    panel.refresh?.();
-  }
-
-  function refreshSurroundings() {
-    refreshPanel();
-    list.refresh();
-    welcome.hidden = board.net.nodes.size > 0 || board.tool !== "select";
-    for (const [name, isOn] of Object.entries({ tables: picture.hidden, game, trial })) toggles[name].ariaPressed = String(Boolean(isOn));
-  }
-
-  function refresh() {
-    board.refresh();
-    if (board.isLarge !== wasLarge) return showTables((wasLarge = board.isLarge));
-    trial?.check();
-    return refreshSurroundings();
-  }
-
-  store.addEventListener("rename", ({ detail: { section, old, name } }) => {
-    const path = panel?.subject?.path;
-    if (path?.length !== 2 || path[0] !== section || path[1] !== old) return;
-    panel.subject.path = [section, name];
-    panelKey = JSON.stringify([name]);
-  }, { signal });
-  board.addEventListener("select", refreshSurroundings);
-  board.addEventListener("tool", refreshSurroundings);
-  board.addEventListener("open", () => {
-    const control = panelHolder.querySelector("input");
-    control?.focus();
-    control?.select();
-  });
-  signal.addEventListener("abort", () => game?.end());
-  keyboard(board, { signal, notify });
-  board.tool = "select";
-
-  function reveal(path) {
-    const item = board.itemAt(path);
-    if (!item) return false;
-    playGame(false);
-    board.select([item.id]);
-    if (!picture.hidden) board.bringIntoSight(item);
-    panelHolder.querySelector(".is-invalid")?.focus();
-    return true;
-  }
-
-  return { refresh, reveal };
+/** An arc joins a place and a transition, so whichever of them is lacking is made. */
+function joined(document, { board, from, to, point }) {
+  const inhibits = board.tool === "inhibitor";
+  if (from === to) return [document];
+  if (to && to.type !== from.type) return [connected(document, from, to, inhibits)];
+  const halfway = to && board.layout.get(from.id).map((value, axis) => (value + board.layout.get(to.id)[axis]) / 2);
+  const isTaken = halfway && board.nodesWithin(halfway.map((value) => value - 30), halfway.map((value) => value + 30)).length;
+  const [grown, node] = withNode(document, OPPOSITE[from.type], isTaken ? freeSpot(halfway, [...board.layout.values()]) : snapped(halfway || point));
+  const begun = connected(grown, from, node, inhibits);
+  return [to ? connected(begun, node, to, false) : begun, node];
 }
+
+function cells(node, { document, arriving, leaving }) {
+  if (node.type === "place") return ["Place", [node.tokens, ...node.notes].join(" "), arriving, leaving];
+  const arcs = (key) => arcsText(get(document, [...node.path, key]));
+  return [`Transition, ${node.timing}`, node.notes.join(" "), [arcs("from"), arcs("inhibit") && `unless ${arcs("inhibit")}`].join(" ").trim(), arcs("to")];
+}
+
+export const mount = diagramCanvas({
+  notation: NOTATIONS["petri-net"],
+  tools: [
+    { tool: "place", label: "Place", key: "p", adds: true, icon: "M3 10a7 7 0 1 0 14 0a7 7 0 1 0-14 0" },
+    { tool: "transition", label: "Transition", key: "t", adds: true, icon: "M7 3h6v14H7z" },
+    { tool: "arc", label: "Arc", key: "a", connects: true, icon: "M3 17L17 3M10 4l7-1-1 7" },
+    { tool: "inhibitor", label: "Inhibitor", key: "i", connects: true, icon: "M3 17l9-9M11.5 5.5a3 3 0 1 0 6 0a3 3 0 1 0-6 0" },
+  ],
+  connecting: "Drag from the arrow beside a node. Let go on an empty spot for a new node there.",
+  sections: ["places", "transitions"],
+  withNode, joined, only, inspectors,
+  table: { types: { place: "Places", transition: "Transitions" }, heads: ["Tokens or delay", "From", "To"], cells },
+  extra: { label: "Colours", section: "colours", build: colourCards },
+  game: { start: tokenGame, isPossible: (document) => !isColoured(document) },
+});

@@ -1,51 +1,75 @@
 // What can be done to a net. Each function makes a new document of the one it is given.
 
-import { ARC_KEYS, arcsOf, entriesOf, isTable, netOf, ownerOf } from "../../catalogue/net_model.js";
-import { allNames, freshName, get, set } from "../paths.js";
+import { ARC_KEYS, arcsOf, entriesOf, isTable, netOf } from "../../catalogue/net_model.js";
+import { sifted, withElement, withoutPositions, withoutResets } from "../diagram/edits.js";
+import { freshName, get, set } from "../paths.js";
 
-const NEW = { place: ["places", "p", 0], transition: ["transitions", "t", { delay: "exponential(mean=1)" }] };
+const NEW = {
+  place: { type: "place", section: "places", stem: "p", blank: 0 },
+  transition: { type: "transition", section: "transitions", stem: "t", blank: { delay: "exponential(mean=1)" } },
+};
+const NAME = /^[\p{ID_Start}_]\p{ID_Continue}*$/u;
+
+export const colourOf = (document, place) => get(document, ["places", place, "colour"]);
+
+/** What an arc carries that only names its place. On a coloured place, 1 would be a token's value. */
+const unsaid = (document, key, place) => (!colourOf(document, place) ? 1 : key === "inhibit" ? {} : "token");
+
+function arcsAt(document, transition, key) {
+  const given = get(document, ["transitions", transition, key]);
+  const spelledOut = ([place, count]) => {
+    const one = unsaid(document, key, place);
+    return [place, one === 1 ? count : count === 1 ? one : Array(count).fill(one)];
+  };
+  return new Map(isTable(given) ? arcsOf(given) : arcsOf(given).map(spelledOut));
+}
 
 /** Arcs in the shortest way that a file can spell them. */
-function spelled(arcs) {
-  if (arcs.some(([, count]) => count !== 1)) return Object.fromEntries(arcs);
+function spelled(document, key, arcs) {
+  if (arcs.some(([place, count]) => JSON.stringify(count) !== JSON.stringify(unsaid(document, key, place)))) return Object.fromEntries(arcs);
   return arcs.length > 1 ? arcs.map(([place]) => place) : arcs[0]?.[0];
 }
 
-export const countOf = (document, [, transition, key, place]) =>
-  new Map(arcsOf(get(document, ["transitions", transition, key]))).get(place);
+export const countOf = (document, [, transition, key, place]) => arcsAt(document, transition, key).get(place);
 
-/** Sets the multiplicity of the arc at `path`. `undefined` takes the arc away. */
+/** `[name, colour]` for each coloured token that a transition binds as a whole. */
+export function boundBy(document, transition) {
+  return ["from", "read"].flatMap((key) => [...arcsAt(document, transition, key)])
+    .flatMap(([place, tokens]) => [tokens].flat().map((token) => [token?.token ?? token, colourOf(document, place)]))
+    .filter(([name, colour]) => colour && typeof name === "string" && NAME.test(name));
+}
+
+/** What a new arc carries: an input binds a new name, and an output passes on a token that fits. */
+export function defaultTokens(document, [, transition, key, place]) {
+  const [colour, bound] = [colourOf(document, place), boundBy(document, transition)];
+  if (!colour || key === "inhibit" || !bound.length) return unsaid(document, key, place);
+  if (key === "to") return (bound.find(([, other]) => other === colour) ?? bound[0])[0];
+  return freshName("token", new Set(bound.map(([name]) => name)));
+}
+
+/** Sets the multiplicity or the tokens of the arc at `path`. `undefined` takes the arc away. */
 export function withArc(document, [, transition, key, place], count) {
   const path = ["transitions", transition];
-  const arcs = new Map(arcsOf(get(document, [...path, key])));
+  const arcs = arcsAt(document, transition, key);
   if (count === undefined) arcs.delete(place);
   else arcs.set(place, count);
-  const changed = get(set(document, [...path, key], spelled([...arcs])), path);
+  const changed = get(set(document, [...path, key], spelled(document, key, [...arcs])), path);
   // Arcs lead the line, as people write it.
   const order = ([name]) => (ARC_KEYS.includes(name) ? ARC_KEYS.indexOf(name) : ARC_KEYS.length);
   const isNewKey = get(document, [...path, key]) === undefined;
   return set(document, path, isNewKey ? Object.fromEntries(entriesOf(changed).sort((a, b) => order(a) - order(b))) : changed);
 }
 
-/** Drawing an arc that is there already makes it carry one token more. */
+/** Drawing an arc of a plain place that is there already makes it carry one token more. */
 export function connected(document, from, to, inhibits) {
   const [place, transition] = from.type === "place" ? [from, to] : [to, from];
   const path = ["transitions", transition.name, inhibits ? "inhibit" : from === place ? "from" : "to", place.name];
-  const count = countOf(document, path) ?? 0;
-  return typeof count === "number" ? withArc(document, path, count + 1) : document;
+  const count = countOf(document, path);
+  if (count === undefined) return withArc(document, path, defaultTokens(document, path));
+  return typeof count === "number" && !colourOf(document, place.name) ? withArc(document, path, count + 1) : document;
 }
 
-/** `positions` maps ids to points, or to nothing for an arc that is to be straight again. */
-export function placed(document, positions) {
-  const layout = new Map([...entriesOf(document.layout), ...positions]);
-  return { ...document, layout: Object.fromEntries([...layout].filter(([, point]) => point)) };
-}
-
-export function withNode(document, type, point) {
-  const [section, stem, blank] = NEW[type];
-  const name = freshName(stem, allNames(document));
-  return [placed(set(document, [section, name], blank), [[name, point]]), { id: name, name, type }];
-}
+export const withNode = (document, type, point) => withElement(document, NEW[type], point);
 
 /** Only the nodes for which `keeps(node)` holds, with the arcs among them for which it does too. */
 export function only(document, keeps) {
@@ -55,19 +79,12 @@ export function only(document, keeps) {
   const lost = [...net.arcs.values()].filter((arc) => ![arc, net.nodes.get(arc.from), net.nodes.get(arc.to)].every(keeps));
   const lostOf = Map.groupBy(lost, ({ path }) => path[1]);
 
-  const pruned = ([name, transition]) => {
-    let alone = { transitions: { [name]: transition } };
+  const pruned = (transition, name) => {
+    let alone = { places: document.places, transitions: { [name]: transition } };
     for (const { path } of lostOf.get(name) ?? []) alone = withArc(alone, path, undefined);
-    const resets = isTable(transition) ? [transition.resets ?? []].flat() : [];
-    const left = resets.filter((other) => !gone.transition.has(other));
-    if (left.length < resets.length) alone = set(alone, ["transitions", name, "resets"], left.length ? left : undefined);
-    return [name, alone.transitions[name]];
+    return withoutResets(alone.transitions[name], gone.transition);
   };
   const ids = new Set([...lost, ...[...net.nodes.values()].filter((node) => !keeps(node))].map(({ id }) => id));
-  const sections = {
-    places: entriesOf(document.places).filter(([name]) => !gone.place.has(name)),
-    transitions: entriesOf(document.transitions).filter(([name]) => !gone.transition.has(name)).map(pruned),
-    layout: entriesOf(document.layout).filter(([id]) => !ids.has(ownerOf(id))),
-  };
-  return Object.entries(sections).reduce((changed, [key, entries]) => (key in document ? set(changed, [key], Object.fromEntries(entries)) : changed), document);
+  const left = sifted(withoutPositions(document, ids), ["places"], (name) => !gone.place.has(name));
+  return sifted(left, ["transitions"], (name) => !gone.transition.has(name), pruned);
 }

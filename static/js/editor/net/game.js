@@ -122,7 +122,7 @@ export function tokenGame(board) {
   function animate(name) {
     if (matchMedia("(prefers-reduced-motion: reduce)").matches) return;
     const duration = Math.min(260, Number(pace.value) / 2.2);
-    for (const { id, key, path } of board.net.arcs.values()) {
+    for (const { id, key, path } of board.graph.arcs.values()) {
       const track = path[1] === name && key !== "inhibit" && board.drawing.elementOf(id)?.querySelector(".arc");
       if (!track) continue;
       const token = svg("circle", { class: "travelling", r: 5, style: `offset-path: path("${track.getAttribute("d")}")` });

@@ -1,27 +1,24 @@
-// The net as a searchable table: the way into a very large one, and a way in without a mouse.
+// A model as a searchable table: the way into a very large one, and a way in without a mouse.
 
-import { arcsOf, textOf } from "../../catalogue/net_model.js";
 import { html } from "../../dom.js";
 import { button } from "../fields.js";
-import { get } from "../paths.js";
 
 const ROWS = 50;
 const LONGEST_CELL = 80;
 
 const cell = (text) => html("td", {}, text.length > LONGEST_CELL ? `${text.slice(0, LONGEST_CELL)}…` : text);
-const arcsText = (given) => arcsOf(given).map(([place, count]) => (count === 1 ? place : `${textOf(count)} × ${place}`)).join(", ");
 
 export function tables(board, figureOf) {
-  const { store } = board;
+  const { store, notation, kind: { table } } = board;
   let [page, arriving, leaving] = [0];
   const restart = () => ((page = 0), refresh());
-  const search = html("input", { type: "search", class: "form-control form-control-sm", placeholder: "Search names, arcs and delays", "aria-label": "Search the net", oninput: restart });
+  const search = html("input", { type: "search", class: "form-control form-control-sm", placeholder: "Search names, arcs and delays", "aria-label": `Search the ${notation.noun}`, oninput: restart });
   const kind = html("select", { class: "form-select form-select-sm", "aria-label": "Show", onchange: restart },
-    Object.entries({ "": "Everything", place: "Places", transition: "Transitions" }).map(([value, words]) => html("option", { value }, words)));
+    Object.entries({ "": "Everything", ...table.types }).map(([value, words]) => html("option", { value }, words)));
   const [previous, next] = [["Previous", -1], ["Next", 1]].map(([label, step]) => button(label, () => ((page += step), refresh())));
   const count = html("span", { class: "note", role: "status" });
   const body = html("tbody");
-  const head = html("tr", {}, ["Name", "Kind", "Tokens or delay", "From", "To", "Trial run"].map((title) => html("th", {}, title)));
+  const head = html("tr", {}, ["Name", "Kind", ...table.heads, "Trial run"].map((title) => html("th", {}, title)));
   const element = html(
     "div", { class: "net-tables", hidden: true },
     html("div", { class: "actions" }, search, kind, count, previous, next),
@@ -29,20 +26,16 @@ export function tables(board, figureOf) {
   );
 
   function textsOf(node) {
-    if (node.type === "place") {
-      const ends = (arcs, end) => (arcs.get(node.id) ?? []).filter(({ key }) => key !== "inhibit").map((arc) => arc[end]).join(", ");
-      return ["Place", node.tokens, ends(arriving, "from"), ends(leaving, "to")];
-    }
-    const arcs = (key) => arcsText(get(store.document, [...node.path, key]));
-    return [`Transition, ${node.timing}`, node.notes.join(" "), [arcs("from"), arcs("inhibit") && `unless ${arcs("inhibit")}`].join(" ").trim(), arcs("to")];
+    const ends = (arcs, end) => (arcs.get(node.id) ?? []).filter(({ key }) => key !== "inhibit").map((arc) => arc[end]).join(", ");
+    return table.cells(node, { document: store.document, arriving: ends(arriving, "from"), leaving: ends(leaving, "to") });
   }
 
   function refresh() {
     if (element.hidden) return;
-    [arriving, leaving] = ["to", "from"].map((end) => Map.groupBy(board.net.arcs.values(), (arc) => arc[end]));
+    [arriving, leaving] = ["to", "from"].map((end) => Map.groupBy(board.graph.arcs.values(), (arc) => arc[end]));
     const sought = search.value.trim().toLowerCase();
     const matches = (node) => [node.name, ...textsOf(node).slice(1)].some((text) => text.toLowerCase().includes(sought));
-    const found = [...board.net.nodes.values()].filter((node) => (!kind.value || node.type === kind.value) && (!sought || matches(node)));
+    const found = [...board.graph.nodes.values()].filter((node) => (!kind.value || node.type === kind.value) && (!sought || matches(node)));
     page = Math.max(0, Math.min(page, Math.ceil(found.length / ROWS) - 1));
     const shown = found.slice(page * ROWS, (page + 1) * ROWS);
     const focused = body.contains(document.activeElement) && document.activeElement.dataset.node;

@@ -2,16 +2,16 @@
 
 import { GRID } from "../../catalogue/net_layout.js";
 import { copied, paste, readPart } from "./clipboard.js";
+import { toolsOf } from "./toolbar.js";
 
 const DIRECTIONS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-const TOOLS = { v: "select", h: "pan", p: "place", t: "transition", a: "arc", i: "inhibitor" };
 
 export function keyboard(board, { signal, notify }) {
   const { viewport } = board;
   const isFocused = () => document.activeElement === viewport.element && board.tool !== "press";
 
   function selectNext(step) {
-    const nodes = [...board.net.nodes.values()];
+    const nodes = [...board.graph.nodes.values()];
     const next = nodes.at((nodes.findIndex(({ id }) => board.selection.has(id)) + step) % nodes.length);
     if (!next) return;
     board.select([next.id]);
@@ -23,17 +23,18 @@ export function keyboard(board, { signal, notify }) {
     const direction = DIRECTIONS[key];
     if (direction && !board.selection.size) return () => viewport.pan(direction.map((sign) => -60 * sign));
     if (ctrlKey || metaKey) {
-      return isFocused() && { a: () => board.select(board.net.nodes.keys()), d: () => paste(board, copied(board)).then(notify) }[key];
+      return isFocused() && { a: () => board.select(board.graph.nodes.keys()), d: () => paste(board, copied(board)).then(notify) }[key];
     }
     if (!isFocused()) return looking[key];
     if (direction) return () => board.move(direction.map((sign) => sign * GRID * (shiftKey ? 5 : 1)), true, "arrows");
-    if (TOOLS[key]) return () => (board.tool = TOOLS[key]);
+    const picked = toolsOf(board).find((each) => each.key === key);
+    if (picked) return () => (board.tool = picked.tool);
     return {
       ...looking,
       Delete: () => board.remove(),
       Backspace: () => board.remove(),
       Escape: () => (board.tool === "select" ? board.select([]) : (board.tool = "select")),
-      Enter: () => (["place", "transition"].includes(board.tool) ? board.add() : board.open()),
+      Enter: () => (board.adds ? board.add() : board.open()),
       F2: () => board.open(),
       n: () => selectNext(1),
       N: () => selectNext(-1),
@@ -55,7 +56,7 @@ export function keyboard(board, { signal, notify }) {
     }, { signal });
   }
   document.addEventListener("paste", (event) => {
-    const part = isFocused() && readPart(event.clipboardData.getData("text/plain"));
+    const part = isFocused() && readPart(board, event.clipboardData.getData("text/plain"));
     if (part) paste(board, part).then(notify);
   }, { signal });
 }

@@ -5,6 +5,10 @@ import { sentence } from "../fields.js";
 import { differInSubstance } from "../paths.js";
 
 const WIDEST_ARC = 4.5;
+const READINGS = {
+  places: "Places show their average tokens (ø), and transitions their firings per unit of time.",
+  states: "States show their share of the time (ø), and transitions their firings per unit of time.",
+};
 
 const amountOf = (figure) => Number(figure?.short.replaceAll(",", "")) || 0;
 
@@ -12,15 +16,15 @@ const amountOf = (figure) => Number(figure?.short.replaceAll(",", "")) || 0;
 export function trialRun(board, { onResult, onOutdated }) {
   const { store } = board;
   const body = html("div", { role: "status" }, html("p", {}, html("span", { class: "spinner-border spinner-border-sm me-2" }), "Running…"));
-  let [model, figures, busiest, isOver] = [null, { places: new Map(), transitions: new Map() }, 0, false];
-  const figureOf = ({ path: [section, name] }) => figures[section].get(name);
+  let [model, figures, busiest, isOver] = [null, {}, 0, false];
+  const figureOf = ({ path: [section, name] }) => figures[section]?.get(name);
 
   function overlay(item) {
     const figure = figureOf(item);
     if (!figure) return undefined;
     if (item.type === "arc") return item.key === "inhibit" ? undefined : { width: 1 + (WIDEST_ARC - 1) * Math.sqrt(amountOf(figure) / (busiest || 1)) };
-    const isPlace = item.type === "place";
-    return { badge: isPlace ? `ø ${figure.short}` : `${figure.short} / time`, hint: `${isPlace ? "Average tokens" : "Throughput"}: ${figure.full}` };
+    const isPlace = item.type !== "transition";
+    return { badge: isPlace ? `ø ${figure.short}` : `${figure.short} / time`, hint: `${isPlace ? "Average" : "Throughput"}: ${figure.full}` };
   }
 
   async function run() {
@@ -32,13 +36,13 @@ export function trialRun(board, { onResult, onOutdated }) {
       body.replaceChildren(html("p", { class: "text-danger-emphasis" }, sentence(answer.error)));
       return;
     }
-    const { places, transitions, measures, replications, horizon, warnings } = answer;
-    figures = { places: new Map(Object.entries(places)), transitions: new Map(Object.entries(transitions)) };
+    const { measures, replications, horizon, warnings } = answer;
+    figures = Object.fromEntries(["places", "states", "transitions"].map((section) => [section, new Map(Object.entries(answer[section]))]));
     busiest = [...figures.transitions.values()].reduce((most, figure) => Math.max(most, amountOf(figure)), 0);
     const span = horizon ? `up to time ${horizon.toLocaleString("en")}` : "in steady state";
     body.replaceChildren(
       html("p", { class: "note" }, `${replications ? `${replications.toLocaleString("en")} runs` : "Solved"} ${span}, at the current settings. `,
-        "Places show their average tokens (ø), and transitions their firings per unit of time."),
+        READINGS[board.kind.sections[0]]),
       html("dl", { class: "trial-measures" }, measures.flatMap(([label, value]) => [html("dt", {}, label), html("dd", {}, value)])),
       ...warnings.map((warning) => html("p", { class: "note" }, warning)),
     );

@@ -1,37 +1,37 @@
-// The net on its stage: what is drawn, what is selected, and what each gesture does to the model.
+// A model on its stage: what is drawn, what is selected, and what each gesture does to the model.
 
-import { NetDrawing } from "../../catalogue/net_drawing.js";
-import { arrange, freeSpot, missingPositions, snapped } from "../../catalogue/net_layout.js";
-import { bendsOf, layoutOf, netOf, ownerOf } from "../../catalogue/net_model.js";
-import { gestures } from "../diagram/gestures.js";
-import { Viewport } from "../diagram/viewport.js";
-import { connected, only, placed, withNode } from "./edits.js";
+import { Drawing } from "../../catalogue/drawing.js";
+import { freeSpot, snapped } from "../../catalogue/net_layout.js";
+import { bendsOf, layoutOf, ownerOf } from "../../catalogue/net_model.js";
+import { completed } from "../../catalogue/notations.js";
+import { placed } from "./edits.js";
+import { gestures } from "./gestures.js";
+import { Viewport } from "./viewport.js";
 
-// A larger net opens as tables, and only the part in sight is drawn.
+// A larger model opens as tables, and only the part in sight is drawn.
 export const LARGE = 1200;
-const OPPOSITE = { place: "transition", transition: "place" };
+const USUAL_RADIUS = 19;
 
 /** Fires "select", "tool", "open" (edit the selected element's name) and "press" (with its id). */
 export class Board extends EventTarget {
   selection = new Set();
-  net = netOf({});
   layout = new Map();
-  drawing = new NetDrawing();
   /** Each is a function from a node or an arc to the marks that it lays over the drawing. */
   overlays = new Set();
   #tool = "select";
   #seen = {};
   // Positions that the document lacks. They go into it with the first edit of the drawing.
   #implied = new Map();
+  #standing = new Map();
   #preview = [];
   #isDrawDue = false;
   #isFitDue = true;
   #isEditing = false;
 
-  constructor(store, signal) {
+  constructor(store, kind, signal) {
     super();
-    this.store = store;
-    this.viewport = new Viewport("The net. The Tables view lists its elements.", () => this.isLarge && this.drawSoon());
+    Object.assign(this, { store, kind, notation: kind.notation, graph: kind.notation.graphOf({}), drawing: new Drawing(kind.notation) });
+    this.viewport = new Viewport(`The ${kind.notation.noun}. The Tables view lists its elements.`, () => this.isLarge && this.drawSoon());
     this.viewport.content.append(this.drawing.element);
     const follow = gestures(this.viewport, this, signal);
     store.addEventListener("rename", ({ detail: { section, old, name } }) => {
@@ -44,44 +44,50 @@ export class Board extends EventTarget {
     }, { signal });
   }
 
-  get isLarge() { return this.net.nodes.size > LARGE; }
-  get connects() { return this.#tool === "arc" || this.#tool === "inhibitor"; }
+  get isLarge() { return this.graph.nodes.size > LARGE; }
+  get connects() { return this.kind.tools.some(({ tool, connects }) => connects && tool === this.#tool); }
+  get adds() { return this.kind.tools.some(({ tool, adds }) => adds && tool === this.#tool); }
   get selected() { return [...this.selection].map((id) => this.item(id)).filter(Boolean); }
   get tool() { return this.#tool; }
 
   set tool(name) {
-    this.#tool = this.viewport.element.dataset.tool = name;
+    this.#tool = name;
+    this.viewport.element.dataset.tool = this.adds ? "add" : this.connects ? "connect" : name;
     this.#announce("tool");
   }
 
-  item(id) { return this.net.nodes.get(id) ?? this.net.arcs.get(id); }
-  positionOf(id) { return this.net.nodes.has(id) ? this.layout.get(id) : undefined; }
+  item(id) { return this.graph.nodes.get(id) ?? this.graph.arcs.get(id); }
+  positionOf(id) { return this.graph.nodes.has(id) ? this.layout.get(id) : undefined; }
+  radiusOf(id) { return this.graph.nodes.get(id).radius ?? USUAL_RADIUS; }
 
   nodeAt([section, name]) {
-    return [name, `[${name}]`].map((id) => this.net.nodes.get(id)).find((node) => node?.path[0] === section);
+    return [name, `[${name}]`].map((id) => this.graph.nodes.get(id)).find((node) => node?.path[0] === section);
   }
 
   /** The arc or else the node that a path leads into. */
   itemAt(path) {
+    if (path.length && path[0] === this.notation.anchor) return this.graph.nodes.get(this.store.document[path[0]]);
     const isArc = (arc) => arc.path.every((key, index) => key === path[index]);
-    return (path.length === 4 && [...this.net.arcs.values()].find(isArc)) || this.nodeAt(path);
+    return (path.length === 4 && [...this.graph.arcs.values()].find(isArc)) || this.nodeAt(path);
   }
 
   /** Takes up the store's document. */
   refresh() {
-    const { places, transitions, layout } = this.store.document;
-    const isNewNet = places !== this.#seen.places || transitions !== this.#seen.transitions;
-    if (isNewNet || layout !== this.#seen.layout) {
-      const before = this.net;
-      if (isNewNet) this.net = netOf({ places, transitions });
-      this.#seen = { places, transitions, layout };
-      // Another net altogether, from a file or a draft, is arranged afresh and brought into sight.
-      const kept = [...this.net.nodes.keys()].filter((id) => before.nodes.has(id)).length;
-      if (this.net.nodes.size - kept > Math.max(1, kept) && !this.#isEditing) [this.#isFitDue, this.#implied] = [true, new Map()];
+    const { document } = this.store;
+    const { layout } = document;
+    const isNewGraph = this.notation.keys.some((key) => document[key] !== this.#seen[key]);
+    if (isNewGraph || layout !== this.#seen.layout) {
+      const before = this.graph;
+      if (isNewGraph) this.graph = this.notation.graphOf(document);
+      this.#seen = document;
+      // Another model altogether, from a file or a draft, is arranged afresh and brought into sight.
+      const kept = [...this.graph.nodes.keys()].filter((id) => before.nodes.has(id)).length;
+      if (this.graph.nodes.size - kept > Math.max(1, kept) && !this.#isEditing) [this.#isFitDue, this.#implied] = [true, new Map()];
       const given = layoutOf({ layout });
       this.#implied = new Map([...this.#implied].filter(([id]) => this.item(ownerOf(id)) && !given.has(ownerOf(id))));
-      for (const entry of missingPositions(this.net, new Map([...this.#implied, ...given]))) this.#implied.set(...entry);
-      this.layout = new Map([...this.#implied, ...given]);
+      for (const entry of this.notation.missing(this.graph, new Map([...this.#implied, ...given]))) this.#implied.set(...entry);
+      this.#standing = new Map([...this.#implied, ...given]);
+      this.layout = completed(this.notation, this.graph, this.#standing);
       this.selection = new Set([...this.selection].filter((id) => this.item(id)));
     }
     this.viewport.leastScale = this.isLarge ? 0.3 : 0.05;
@@ -108,8 +114,8 @@ export class Board extends EventTarget {
       const hint = own.map(({ message }) => message).join("\n") || undefined;
       return Object.assign({ hint }, ...layers, { classes: classes.filter(Boolean).join(" ") });
     };
-    const layout = this.#preview.length ? new Map([...this.layout, ...this.#preview]) : this.layout;
-    this.drawing.update(part ?? this.net, layout, { marks, isPartial: Boolean(part), isInView: this.isLarge ? this.viewport.sight(100) : undefined });
+    const layout = this.#preview.length ? completed(this.notation, this.graph, new Map([...this.#standing, ...this.#preview])) : this.layout;
+    this.drawing.update(part ?? this.graph, layout, { marks, isPartial: Boolean(part), isInView: this.isLarge ? this.viewport.sight(100) : undefined });
   }
 
   fit() {
@@ -118,7 +124,7 @@ export class Board extends EventTarget {
   }
 
   bringIntoSight(item) {
-    const point = this.layout.get(item.transition ?? item.id);
+    const point = this.layout.get(item.transition ?? item.to ?? item.id);
     const { viewport } = this;
     if (viewport.scale < 0.5 || !viewport.sight(-40)(point)) viewport.centreOn(point, Math.max(viewport.scale, 0.8));
   }
@@ -145,14 +151,14 @@ export class Board extends EventTarget {
   press(id) { this.#announce("press", id); }
 
   nodesWithin(low, high) {
-    return [...this.net.nodes.keys()].filter((id) => this.layout.get(id).every((value, axis) => low[axis] <= value && value <= high[axis]));
+    return [...this.graph.nodes.keys()].filter((id) => this.layout.get(id).every((value, axis) => low[axis] <= value && value <= high[axis]));
   }
 
   async add(point, type = this.#tool) {
     const spot = point ? snapped(point) : freeSpot(this.viewport.centre, [...this.layout.values()]);
     let node;
     await this.edit((document) => {
-      const [grown, added] = withNode(document, type, spot);
+      const [grown, added] = this.kind.withNode(document, type, spot);
       node = added;
       return grown;
     });
@@ -161,19 +167,14 @@ export class Board extends EventTarget {
     this.open();
   }
 
-  /** An arc joins a place and a transition, so whichever of them is lacking is made. */
   async connect(fromId, toId, point) {
-    const [from, to, inhibits] = [this.net.nodes.get(fromId), this.net.nodes.get(toId), this.#tool === "inhibitor"];
-    if (!from || from === to) return;
+    const [from, to] = [this.graph.nodes.get(fromId), this.graph.nodes.get(toId)];
+    if (!from) return;
     let made;
     await this.edit((document) => {
-      if (to && to.type !== from.type) return connected(document, from, to, inhibits);
-      const halfway = to && this.layout.get(from.id).map((value, axis) => (value + this.layout.get(to.id)[axis]) / 2);
-      const isTaken = halfway && this.nodesWithin(halfway.map((value) => value - 30), halfway.map((value) => value + 30)).length;
-      const [grown, node] = withNode(document, OPPOSITE[from.type], isTaken ? freeSpot(halfway, [...this.layout.values()]) : snapped(halfway || point));
+      const [joined, node] = this.kind.joined(document, { board: this, from, to, point });
       made = node;
-      const joined = connected(grown, from, node, inhibits);
-      return to ? connected(joined, node, to, false) : joined;
+      return joined;
     });
     if (!made) return;
     this.select([made.id]);
@@ -181,15 +182,19 @@ export class Board extends EventTarget {
   }
 
   move(offset, isFinal, typing) {
-    const isMoved = (id) => this.selection.has(id) && this.net.nodes.has(id);
-    const carried = [...this.net.arcs.values()].filter(({ from, to }) => isMoved(from) && isMoved(to));
+    const isMoved = (id) => this.selection.has(id) && this.graph.nodes.has(id);
+    const carried = [...this.graph.arcs.values()].filter(({ from, to }) => isMoved(from) && isMoved(to));
     const shift = snapped(offset);
-    const ids = [...[...this.selection].filter(isMoved), ...carried.flatMap(({ id }) => bendsOf(this.layout, id))];
+    // A floating node follows the others by itself, unless it is all that moves.
+    const moved = [...this.selection].filter(isMoved);
+    const standing = moved.filter((id) => this.#standing.has(id));
+    const ids = [...(standing.length ? standing : moved), ...carried.flatMap(({ id }) => bendsOf(this.layout, id))];
     this.#show(ids.map((id) => [id, this.layout.get(id).map((value, axis) => value + shift[axis])]), isFinal, typing);
   }
 
   /** Moves the bend that is nearest to where the arc was taken hold of, or makes the first one. */
   bend(id, start, point, isFinal) {
+    if (!this.notation.hasBends) return;
     const distance = (bend) => Math.hypot(...this.layout.get(bend).map((value, axis) => value - start[axis]));
     const [nearest = id] = bendsOf(this.layout, id).sort((a, b) => distance(a) - distance(b));
     this.#show([[nearest, snapped(point)]], isFinal);
@@ -205,27 +210,27 @@ export class Board extends EventTarget {
   }
 
   remove() {
-    if (this.selection.size) this.edit((document) => only(document, ({ id }) => !this.selection.has(id)));
+    if (this.selection.size) this.edit((document) => this.kind.only(document, ({ id }) => !this.selection.has(id)));
   }
 
   async arrange() {
-    await this.edit((document) => ({ ...document, layout: Object.fromEntries(arrange(this.net)) }));
+    await this.edit((document) => ({ ...document, layout: Object.fromEntries(this.notation.arrange(this.graph)) }));
     this.fit();
   }
 
   #show(positions, isFinal, typing) {
     this.#preview = isFinal ? [] : positions;
     if (isFinal && positions.length) this.edit((document) => placed(document, positions), typing);
-    if (this.#preview.length) this.draw(this.#around(positions.map(([id]) => ownerOf(id))));
+    if (this.#preview.length) this.draw(this.notation.floating ? undefined : this.#around(positions.map(([id]) => ownerOf(id))));
     else this.drawSoon();
   }
 
-  /** The part of the net whose looks depend on where these nodes and arcs are. */
+  /** The part of the graph whose looks depend on where these nodes and arcs are. */
   #around(ids) {
-    const ends = new Set(ids.map((id) => this.net.arcs.get(id)?.transition ?? id));
-    const arcs = [...this.net.arcs.values()].filter(({ from, to }) => ends.has(from) || ends.has(to));
+    const ends = new Set(ids.map((id) => this.graph.arcs.get(id)?.transition ?? id));
+    const arcs = [...this.graph.arcs.values()].filter(({ from, to }) => ends.has(from) || ends.has(to));
     const nodes = [...ends, ...arcs.flatMap(({ from, to }) => [from, to])];
-    return { nodes: new Map(nodes.map((id) => [id, this.net.nodes.get(id)])), arcs: new Map(arcs.map((arc) => [arc.id, arc])) };
+    return { nodes: new Map(nodes.map((id) => [id, this.graph.nodes.get(id)])), arcs: new Map(arcs.map((arc) => [arc.id, arc])) };
   }
 
   #announce(name, detail) {

@@ -1,0 +1,68 @@
+// A state space's document as nodes and arcs. A transition is a small node on its own arrow, so
+// that it can have several sources and targets. One that shares its name with a state is `[name]`.
+
+import { briefly } from "./drawing.js";
+import { arrange, missingPositions, snapped } from "./net_layout.js";
+import { entriesOf, isTable, textOf, timingOf } from "./net_model.js";
+
+const FAN = 90;
+const LOOP = 80;
+
+export const sourcesOf = (transition) => [transition?.from ?? []].flat();
+
+/** `[state, probability]` for each target. */
+export const targetsOf = (transition) => (isTable(transition?.to) ? Object.entries(transition.to) : [transition?.to ?? []].flat().map((state) => [state, 1]));
+
+export const meanOf = (points) => [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
+
+export function statesOf({ initial, states, transitions, rewards }) {
+  const [nodes, arcs] = [new Map(), new Map()];
+  const earned = (section, name) => entriesOf(rewards)
+    .filter(([, reward]) => isTable(reward[section]) && Object.hasOwn(reward[section], name))
+    .map(([title, reward]) => `${title}: ${textOf(reward[section][name])}`);
+  for (const name of Array.isArray(states) ? states.map(textOf) : []) {
+    const radius = Math.max(28, 14 + 3.8 * Math.min(name.length, 20));
+    nodes.set(name, { id: name, name, type: "state", path: ["states", name], isInitial: name === initial, radius, notes: earned("states", name) });
+  }
+  const isState = (name) => nodes.get(name)?.type === "state";
+  for (const [name, given] of entriesOf(transitions)) {
+    const id = nodes.has(name) ? `[${name}]` : name;
+    const [sources, targets] = [sourcesOf(given).filter(isState), targetsOf(given).filter(([state]) => isState(state))];
+    const notes = [briefly(given.delay), given.guard === undefined ? "" : `if ${textOf(given.guard)}`].filter(Boolean);
+    nodes.set(id, {
+      id, name, type: "transition", path: ["transitions", name], label: textOf(given.label), timing: timingOf(given.delay), radius: 6, notes,
+      sources, targets: targets.map(([state]) => state),
+    });
+    const join = (key, state, from, to, share) =>
+      arcs.set(`${from} -> ${to}`, { id: `${from} -> ${to}`, type: "arc", key, state, transition: id, from, to, path: ["transitions", name, key, state], share });
+    for (const state of sources) join("from", state, state, id, "1");
+    for (const [state, share] of targets) join("to", state, id, state, textOf(share));
+  }
+  return { nodes, arcs };
+}
+
+export const arrangeStates = (graph) => new Map([...arrange(graph)].filter(([id]) => graph.nodes.has(id)));
+
+export function missingStates(graph, layout) {
+  const states = new Map([...graph.nodes].filter(([, { type }]) => type === "state"));
+  if ([...states.keys()].some((id) => layout.has(id))) return missingPositions({ nodes: states, arcs: new Map() }, layout);
+  return states.size ? arrangeStates(graph) : new Map();
+}
+
+/** A transition that was never moved stays halfway between its states, and rivals fan out. */
+export function floatingTransitions({ nodes }, layout) {
+  const loose = [...nodes.values()].filter(({ id, type }) => type === "transition" && !layout.has(id));
+  const positions = new Map();
+  for (const rivals of Map.groupBy(loose, ({ sources, targets }) => String([...sources, ...targets].sort())).values()) {
+    const { sources, targets } = rivals[0];
+    const ends = [sources, targets].filter(({ length }) => length).map((states) => meanOf(states.map((id) => layout.get(id))));
+    const [[x, y], [toX, toY]] = [ends[0] ?? [0, 0], ends.at(-1) ?? [0, 0]];
+    const length = Math.hypot(toX - x, toY - y);
+    rivals.forEach(({ id }, index) => {
+      const aside = ((index - (rivals.length - 1) / 2) * FAN) / length;
+      const between = [(x + toX) / 2 - aside * (toY - y), (y + toY) / 2 + aside * (toX - x)];
+      positions.set(id, length < 1 ? snapped([x, y - LOOP - (index * FAN) / 2]) : between);
+    });
+  }
+  return positions;
+}

@@ -1,0 +1,148 @@
+// A graphical editor: the drawing or its tables, and the panel beside them. A kind describes itself by
+//   notation                      see catalogue/notations.js
+//   tools, connecting             its own tools, each of which `adds` or `connects`, and the help on the latter
+//   sections                      the parts of a document that hold its nodes
+//   withNode(document, tool, point), joined(document, { board, from, to, point })
+//                                 each gives the new document, and the node that it has made
+//   only(document, keeps)         the document with some of its nodes and arcs
+//   inspectors                    by an item's type, a function that gives its fields
+//   table                         `types`, `heads` and `cells(node, surroundings)` of the Tables view
+//   extra                         a `section` that is not drawn, with the `label` and `build` of its panel
+//   game                          optional: `start(board)` and `isPossible(document)`
+
+import { downloadDrawing } from "../../catalogue/net_download.js";
+import { textOf } from "../../catalogue/net_model.js";
+import { html } from "../../dom.js";
+import { button } from "../fields.js";
+import { Board } from "./board.js";
+import { inspectorFor } from "./inspector.js";
+import { keyboard } from "./keyboard.js";
+import { tables } from "./tables.js";
+import { help, invitation, toolButtons, viewButtons } from "./toolbar.js";
+import { trialRun } from "./trial.js";
+
+export const diagramCanvas = (kind) => (surroundings) => mount(kind, surroundings);
+
+function mount(kind, { store, pane, setup, signal, notify }) {
+  const board = new Board(store, kind, signal);
+  let [game, trial, panel, panelKey, wasLarge, isExtraShown] = [null, null, null, null, false, false];
+
+  const list = tables(board, (node) => trial?.figureOf(node));
+  const welcome = invitation(kind, () => store.write(setup.example));
+  const download = () => downloadDrawing(kind.notation, board.graph, board.layout, textOf(store.document.name));
+  const picture = html("div", { class: "picture" }, board.viewport.element, welcome, viewButtons(board, download));
+  const dock = html("div", { class: "name-chips" });
+  const panelHolder = html("div", { class: "inspector-body", tabindex: 0 });
+  const extra = kind.extra.build({ store, setup, dock, signal });
+  const toggles = {
+    extra: button(kind.extra.label, () => showExtra(panel !== extra)),
+    tables: button("Tables", () => showTables(list.element.hidden)),
+    game: button("Token game", () => playGame(!game)),
+    trial: button("Trial run", () => runTrial(!trial)),
+  };
+  pane.append(
+    html("div", { class: "canvas-toolbar" }, toolButtons(board, pick), html("div", { class: "actions" }, Object.values(toggles))),
+    picture, list.element,
+    html("section", { class: "inspector", "aria-label": "Inspector" }, panelHolder, dock),
+  );
+
+  function pick(tool) {
+    playGame(false);
+    if (picture.hidden && kind.tools.some((each) => each.adds && each.tool === tool)) return board.add(undefined, tool);
+    showTables(false);
+    board.tool = tool;
+    return board.viewport.element.focus();
+  }
+
+  function showTables(areShown) {
+    [list.element.hidden, picture.hidden] = [!areShown, areShown];
+    refresh();
+    if (!areShown && board.selected.length) board.bringIntoSight(board.selected[0]);
+  }
+
+  function showExtra(isShown) {
+    playGame(false);
+    isExtraShown = isShown;
+    board.select([]);
+  }
+
+  function playGame(isOn) {
+    if (isOn === Boolean(game)) return;
+    game?.end();
+    game = isOn ? kind.game.start(board) : null;
+    board.tool = isOn ? "press" : "select";
+    if (isOn) board.select([]);
+    refresh();
+  }
+
+  function runTrial(isOn) {
+    playGame(false);
+    trial?.end();
+    if (isOn) isExtraShown = false;
+    trial = isOn ? trialRun(board, { onResult: refresh, onOutdated: () => runTrial(false) }) : null;
+    if (isOn) board.select([]);
+    else refresh();
+  }
+
+  function refreshPanel() {
+    const standing = isExtraShown ? extra : trial;
+    const key = game ?? (board.selection.size ? JSON.stringify([...board.selection]) : standing ?? "help");
+    if (key !== panelKey) {
+      panelKey = key;
+      panel = game ?? (board.selection.size ? inspectorFor({ board, store, dock, setup, notify }) : standing ?? help(kind));
+      dock.replaceChildren();
+      panelHolder.replaceChildren(panel.element);
+      panelHolder.scrollTop = 0;
+    }
+    panel.refresh?.();
+  }
+
+  function refreshSurroundings() {
+    refreshPanel();
+    list.refresh();
+    welcome.hidden = board.graph.nodes.size > 0 || board.tool !== "select";
+    toggles.game.hidden = !game && !kind.game?.isPossible(store.document);
+    for (const [name, isOn] of Object.entries({ extra: panel === extra, tables: picture.hidden, game, trial })) toggles[name].ariaPressed = String(Boolean(isOn));
+  }
+
+  function refresh() {
+    board.refresh();
+    if (board.isLarge !== wasLarge) return showTables((wasLarge = board.isLarge));
+    trial?.check();
+    return refreshSurroundings();
+  }
+
+  store.addEventListener("rename", ({ detail: { section, old, name } }) => {
+    const path = panel?.subject?.path;
+    if (path?.length !== 2 || path[0] !== section || path[1] !== old) return;
+    panel.subject.path = [section, name];
+    panelKey = JSON.stringify([name]);
+  }, { signal });
+  board.addEventListener("select", refreshSurroundings);
+  board.addEventListener("tool", refreshSurroundings);
+  board.addEventListener("open", () => {
+    const control = panelHolder.querySelector("input");
+    control?.focus();
+    control?.select();
+  });
+  signal.addEventListener("abort", () => game?.end());
+  keyboard(board, { signal, notify });
+  board.tool = "select";
+
+  function reveal(path) {
+    if (path[0] === kind.extra.section) {
+      showExtra(true);
+      extra.reveal(path).querySelector(".is-invalid")?.focus();
+      return true;
+    }
+    const item = board.itemAt(path);
+    if (!item) return false;
+    playGame(false);
+    board.select([item.id]);
+    if (!picture.hidden) board.bringIntoSight(item);
+    panelHolder.querySelector(".is-invalid")?.focus();
+    return true;
+  }
+
+  return { refresh, reveal };
+}

@@ -1,0 +1,122 @@
+// What colours add to a net's inspector: colour sets, typed places, and the tokens on an arc.
+
+import { ARC_KEYS, entriesOf, isTable, textOf } from "../../catalogue/net_model.js";
+import { field, group, itemsOf, pairsField, rebuilt, typedValue } from "../fields.js";
+import { cards } from "../forms/cards.js";
+import { assign, get, namesIn, set } from "../paths.js";
+import { elements } from "../vocabulary.js";
+import { boundBy, colourOf, countOf, defaultTokens, withArc } from "./edits.js";
+
+const BUILT_IN = ["int", "real", "bool"];
+const BLANKS = { members: ["first", "second"], record: { size: "real" }, range: "1..5" };
+
+/** `x, 3 of y` for `["x", { token = "y", count = 3 }]`. */
+export function tokensText(given) {
+  const one = (each) => (isTable(each) ? [each.count !== undefined && `${textOf(each.count)} of`, textOf(each.token)].filter(Boolean).join(" ") : textOf(each));
+  return [given ?? []].flat().map(one).join(", ");
+}
+
+export function typedTokens(text) {
+  const tokens = itemsOf(text).map((item) => {
+    const [, count, token] = item.match(/^(.+?)\s(?:of|×)\s(.+)$/s) ?? [];
+    return count ? { token: typedValue(token), count: typedValue(count) } : typedValue(item);
+  });
+  return tokens.length > 1 ? tokens : tokens[0];
+}
+
+/** The members of enumerations, and a way to make each record. */
+export function colourNames(document) {
+  return entriesOf(document.colours).flatMap(([name, colour]) => {
+    if (Array.isArray(colour)) return colour.map((member) => ({ name: textOf(member), label: name, group: "Colours" }));
+    const keys = entriesOf(colour).map(([key]) => `${key}=`);
+    return keys.length ? [{ name, label: "a new record", group: "Colours", insert: `${name}(${keys.join(", ")})` }] : [];
+  });
+}
+
+function tokenNames(document, name, colour) {
+  const fields = entriesOf(get(document, ["colours", colour])).map(([key, label]) => ({ name: `${name}.${key}`, label: textOf(label), group: "Tokens" }));
+  return [{ name, label: textOf(colour), group: "Tokens" }, ...fields];
+}
+
+/** What a transition's expressions may read, beyond a plain one's. */
+export function boundNames(document, transition) {
+  const own = ["each", "let"].flatMap((key) => entriesOf(get(document, ["transitions", transition, key])).map(([name]) => ({ name, label: key, group: "Tokens" })));
+  return [...boundBy(document, transition).flatMap(([name, colour]) => tokenNames(document, name, colour)), ...own, ...colourNames(document)];
+}
+
+/** A place that is a number is short for `{ tokens = … }`. */
+function withKeys(document, path, keys) {
+  const place = get(document, path);
+  const table = assign(isTable(place) ? place : place === 0 ? {} : { tokens: place }, [], keys);
+  const isPlain = Object.keys(table).every((key) => key === "tokens") && typeof table.tokens !== "object";
+  return set(document, path, isPlain ? table.tokens ?? 0 : table);
+}
+
+/** Counts mean nothing as tokens, nor tokens as counts, so the place and its arcs start anew. */
+function recoloured(document, path, colour) {
+  const place = path[1];
+  if (Boolean(colour) === Boolean(colourOf(document, place))) return withKeys(document, path, { colour });
+  const arcs = ARC_KEYS.toSorted((a, b) => (a === "to") - (b === "to"))
+    .flatMap((key) => namesIn(document, "transitions").map((transition) => ["transitions", transition, key, place]))
+    .filter((arc) => countOf(document, arc) !== undefined);
+  const bare = arcs.reduce((changed, arc) => withArc(changed, arc, undefined), document);
+  const typed = withKeys(bare, path, { colour, tokens: undefined, queue: undefined, key: undefined });
+  return arcs.reduce((changed, arc) => withArc(changed, arc, defaultTokens(changed, arc)), typed);
+}
+
+export function placeFields({ store, dock, path }) {
+  const constants = () => [...colourNames(store.document), ...elements(store.document, "parameters", "random")];
+  const colour = (document) => colourOf(document, path()()[1]);
+  const key = (label, which, options) => field(store, {
+    label, path: path(which), names: constants, dock,
+    write: (document, text) => withKeys(document, path()(), { [which]: text.trim() ? typedValue(text) : undefined }),
+    ...options,
+  });
+  const tokens = (isTyped) => key("Tokens at the start", "tokens", {
+    wide: true, owns: path(), help: isTyped && "Such as: gear, 3 of shaft, Job(size=2)",
+    read: (document) => tokensText(isTable(get(document, path()())) ? get(document, path("tokens")()) : get(document, path()())),
+    write: (document, text) => withKeys(document, path()(), { tokens: isTyped ? typedTokens(text) : text.trim() ? typedValue(text) : undefined }),
+  });
+  const colourMenu = (names) => key("Colour", "colour", {
+    names: undefined, choices: { "": "None", ...Object.fromEntries([...names, ...BUILT_IN].map((each) => [each, each])) },
+    write: (document, text) => recoloured(document, path()(), text || undefined),
+  });
+  return [
+    rebuilt(store, (document) => Boolean(colour(document)), tokens),
+    rebuilt(store, (document) => namesIn(document, "colours"), colourMenu),
+    key("Capacity", "capacity", { placeholder: "no limit" }),
+    group(store, [
+      key("Served first", "queue", {
+        names: undefined, choices: { "": "The oldest", lifo: "The newest", random: "At random" },
+        read: (document) => textOf(get(document, path("queue")())).replace("fifo", ""),
+      }),
+      key("Or the lowest", "key", { placeholder: "token.due", names: () => [...tokenNames(store.document, "token", colour(store.document)), ...constants()] }),
+    ], { when: colour, style: "fields wide" }),
+  ];
+}
+
+export function colourCards({ store, signal }) {
+  const fields = (path) => {
+    const formOf = (document) => ((colour) => (Array.isArray(colour) ? "members" : isTable(colour) ? "record" : "range"))(get(document, path()()));
+    const editors = {
+      members: () => field(store, {
+        label: "Values", path: path(), wide: true, help: "With commas between them.",
+        read: (document) => get(document, path()()).join(", "),
+        write: (document, text) => set(document, path()(), text.split(/[\s,]+/).filter(Boolean)),
+      }),
+      record: () => pairsField(store, { label: "Fields", path: path(), rows: 2, required: true, prose: true, help: "Such as: product = Product, due = real" }),
+      range: () => field(store, { label: "Range", path: path(), wide: true, required: true, prose: true }),
+    };
+    return [
+      field(store, {
+        label: "A token is", choices: { members: "One of a list", record: "A record", range: "A whole number" },
+        read: formOf, write: (document, form) => set(document, path()(), BLANKS[form]),
+      }),
+      rebuilt(store, formOf, (form) => editors[form]()),
+    ];
+  };
+  return cards(store, {
+    section: "colours", heading: "Colours", noun: "colour", stem: "Colour", blank: BLANKS.record, fields, signal,
+    lead: "The values that tokens can carry. Select a place to give it one.",
+  });
+}
