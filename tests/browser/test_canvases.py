@@ -167,6 +167,7 @@ def test_a_state_space_is_drawn_given_a_reward_and_tried(page_for, check_accessi
     document = parse_document(text_of(page))
     assert (document["initial"], document["states"]) == ("up", ["up", "broken"])
     assert document["rewards"] == {"loss": {"states": {"broken": 100}}}
+    press(page, "Fit")
     select(page, "broken")
     page.keyboard.press("Delete")
     expect(page.locator(".stage .node")).to_have_count(1)

@@ -4,7 +4,7 @@ import { html, svg } from "../dom.js";
 import { Drawing } from "./drawing.js";
 
 const MARGIN = 12;
-const STYLES = ["fill", "stroke", "stroke-width", "font-size", "font-weight", "text-anchor"];
+const STYLES = ["fill", "stroke", "stroke-width", "stroke-dasharray", "font-size", "font-weight", "text-anchor"];
 
 export function downloadDrawing(notation, graph, layout, name) {
   const drawing = new Drawing(notation);
@@ -20,7 +20,7 @@ export function downloadDrawing(notation, graph, layout, name) {
 
   shapes.forEach((shape, index) => {
     STYLES.forEach((style, position) => {
-      const isForText = position > 2;
+      const isForText = position > 3;
       if (shape.tagName === "text" ? !style.startsWith("stroke") : !isForText) shape.setAttribute(style, looks[index][position]);
     });
     if (shape.tagName === "text") shape.setAttribute("dy", "0.35em");

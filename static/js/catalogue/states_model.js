@@ -7,6 +7,9 @@ import { entriesOf, isTable, textOf, timingOf } from "./net_model.js";
 
 const FAN = 90;
 const LOOP = 80;
+const STRETCH = 2.2;
+const CLEARANCE = 45;
+const MOST_AVOIDED = 300;
 
 export const sourcesOf = (transition) => [transition?.from ?? []].flat();
 
@@ -41,7 +44,13 @@ export function statesOf({ initial, states, transitions, rewards }) {
   return { nodes, arcs };
 }
 
-export const arrangeStates = (graph) => new Map([...arrange(graph)].filter(([id]) => graph.nodes.has(id)));
+/** The states are laid out as a net's nodes are, and then drawn apart to make room for captions. */
+export function arrangeStates({ nodes }) {
+  const states = [...nodes.values()].filter(({ type }) => type === "state");
+  const ways = [...nodes.values()].flatMap(({ sources = [], targets }) => sources.flatMap((from) => targets.map((to) => [`${from} -> ${to}`, { id: `${from} -> ${to}`, from, to }])));
+  const positions = arrange({ nodes: new Map(states.map((state) => [state.id, { ...state, notes: [] }])), arcs: new Map(ways.filter(([, { from, to }]) => from !== to)) });
+  return new Map(states.map(({ id }) => [id, snapped(positions.get(id).map((value) => value * STRETCH))]));
+}
 
 export function missingStates(graph, layout) {
   const states = new Map([...graph.nodes].filter(([, { type }]) => type === "state"));
@@ -49,17 +58,24 @@ export function missingStates(graph, layout) {
   return states.size ? arrangeStates(graph) : new Map();
 }
 
-/** A transition that was never moved stays halfway between its states, and rivals fan out. */
+/** A transition that was never moved stays halfway between its states, clear of its rivals and of other states. */
 export function floatingTransitions({ nodes }, layout) {
   const loose = [...nodes.values()].filter(({ id, type }) => type === "transition" && !layout.has(id));
   const positions = new Map();
+  const states = nodes.size > MOST_AVOIDED ? [] : [...nodes.values()].filter(({ type }) => type === "state");
   for (const rivals of Map.groupBy(loose, ({ sources, targets }) => String([...sources, ...targets].sort())).values()) {
     const { sources, targets } = rivals[0];
-    const ends = [sources, targets].filter(({ length }) => length).map((states) => meanOf(states.map((id) => layout.get(id))));
+    const ends = [sources, targets].filter(({ length }) => length).map((ids) => meanOf(ids.map((id) => layout.get(id))));
     const [[x, y], [toX, toY]] = [ends[0] ?? [0, 0], ends.at(-1) ?? [0, 0]];
     const length = Math.hypot(toX - x, toY - y);
+    const isInTheWay = ({ id }) => {
+      const [dx, dy] = [layout.get(id)[0] - x, layout.get(id)[1] - y];
+      const [along, across] = [dx * (toX - x) + dy * (toY - y), dy * (toX - x) - dx * (toY - y)].map((product) => product / length);
+      return ![...sources, ...targets].includes(id) && along > 0 && along < length && Math.abs(across) < CLEARANCE;
+    };
+    const detour = states.some(isInTheWay) ? Math.max(FAN, length / 5) + ((rivals.length - 1) * FAN) / 2 : 0;
     rivals.forEach(({ id }, index) => {
-      const aside = ((index - (rivals.length - 1) / 2) * FAN) / length;
+      const aside = ((index - (rivals.length - 1) / 2) * FAN - detour) / length;
       const between = [(x + toX) / 2 - aside * (toY - y), (y + toY) / 2 + aside * (toX - x)];
       positions.set(id, length < 1 ? snapped([x, y - LOOP - (index * FAN) / 2]) : between);
     });

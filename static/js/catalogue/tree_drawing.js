@@ -5,6 +5,9 @@ import { captions, linkGroup, nodeGroup, shortened } from "./drawing.js";
 
 const [BOX_WIDTH, BOX_TOP, BOX_BOTTOM] = [144, -64, -26];
 const LONGEST_LINE = 24;
+// How far below its gate a rail may run, in the order of preference.
+const RAILS = [44, 35, 53, 27, 60];
+const FAR = 110;
 const AND = "M-17 17V0a17 17 0 0 1 34 0v17z";
 const OR = "M-17 18Q-19-6 0-18Q19-6 17 18Q0 6-17 18z";
 const SLAB = "M-22-15h44v30h-44z";
@@ -26,14 +29,38 @@ const SYMBOLS = new Map(Object.entries({
 }));
 
 export function paintTree({ nodes, arcs }, layout, brush) {
-  for (const arc of arcs.values()) {
-    const [from, to] = [layout.get(arc.from), layout.get(arc.to)];
-    if (brush.isInView(from) || brush.isInView(to)) brush.arc(drawLink, { id: arc.id, order: arc.order, from, to, ...brush.marks(arc) });
+  const rails = railsOf(arcs, layout);
+  for (const readers of Map.groupBy(arcs.values(), ({ from }) => from).values()) {
+    // Each gate that shares an input reaches its box at a point of its own.
+    readers.sort((a, b) => layout.get(a.to)[0] - layout.get(b.to)[0]).forEach((arc, index) => {
+      const [{ id, order, acts }, from, to] = [arc, layout.get(arc.from), layout.get(arc.to)];
+      const { rail, port } = brush.standing(id) ?? { rail: rails.get(arc.to), port: (index - (readers.length - 1) / 2) * Math.min(28, 120 / readers.length) };
+      if (brush.isInView(from) || brush.isInView(to)) brush.arc(drawLink, { id, order, acts, from, to, rail, port, ...brush.marks(arc) });
+    });
   }
   for (const node of nodes.values()) {
     const at = layout.get(node.id);
     if (brush.isInView(at)) brush.node(drawNode, { ...node, at, ...brush.marks(node) });
   }
+}
+
+/** Rails that would run into each other get different heights, so that each can be followed. */
+function railsOf(arcs, layout) {
+  const spans = [...Map.groupBy(arcs.values(), ({ to }) => to)].map(([gate, links]) => {
+    const xs = [gate, ...links.map(({ from }) => from)].map((id) => layout.get(id)[0]);
+    return { gate, row: layout.get(gate)[1], left: Math.min(...xs), right: Math.max(...xs) };
+  });
+  const rails = new Map();
+  for (const row of Map.groupBy(spans.sort((a, b) => a.left - b.left), (span) => span.row).values()) {
+    const ends = RAILS.map(() => -Infinity);
+    for (const { gate, left, right } of row) {
+      const free = ends.findIndex((end) => end < left);
+      const lane = free < 0 ? ends.indexOf(Math.min(...ends)) : free;
+      ends[lane] = right;
+      rails.set(gate, RAILS[lane]);
+    }
+  }
+  return rails;
 }
 
 export function treeLegend({ nodes }) {
@@ -69,10 +96,11 @@ function drawNode(look) {
 }
 
 function drawLink(look) {
-  const { from: [x, y], to: [gateX, gateY], order } = look;
-  const [rail, top] = [gateY + 44, y + BOX_TOP];
-  // An input that is not below its gate is reached around its own box.
+  const { from: [x, y], to: [gateX, gateY], order, acts, port, classes = "" } = look;
+  const [rail, top] = [gateY + look.rail, y + BOX_TOP];
+  // An input that is not right below its gate is reached through the gap beside its column.
   const side = x + (gateX < x ? -1 : 1) * (BOX_WIDTH / 2 + 8);
-  const way = top > rail ? `H${x}` : `H${side}V${top - 14}H${x}`;
-  return linkGroup(look, `M${gateX} ${gateY + 10}V${rail}${way}V${top}`, order && svg("text", { class: "detail", x: x + 9, y: top - 9 }, order));
+  const isDirect = top > rail && (top < rail + FAR || (!port && !acts));
+  const d = `M${gateX} ${gateY + 10}V${rail}${isDirect ? "" : `H${side}V${top - 18}`}H${x + port}V${top}`;
+  return linkGroup({ ...look, classes: acts ? `acting ${classes}` : classes }, d, order && svg("text", { class: "detail", x: x + port + 8, y: top - 9 }, order));
 }

@@ -36,10 +36,11 @@ export function treeOf({ top, events, gates }) {
   }
   for (const [name, given] of entriesOf(gates)) {
     const isOrdered = ORDERED.includes(gateType(given)) || given.n !== undefined;
+    const acts = WITHOUT_OUTPUT.includes(gateType(given));
     inputsOf(given).forEach((input, index) => {
       const id = `${input} -> ${name}`;
       const order = isOrdered ? String(index + 1) : "";
-      if (nodes.has(input)) arcs.set(id, { id, type: "arc", from: input, to: name, path: ["gates", name, "inputs", input], order });
+      if (nodes.has(input)) arcs.set(id, { id, type: "arc", from: input, to: name, path: ["gates", name, "inputs", input], order, acts });
     });
   }
   return { nodes, arcs };
@@ -47,8 +48,10 @@ export function treeOf({ top, events, gates }) {
 
 /** Each gate stands centred above its inputs. A shared input stands under its lowest gate. */
 export function arrangeTree({ nodes, arcs }) {
-  const inputs = Map.groupBy(arcs.values(), ({ to }) => to);
-  const waiting = new Map([...Map.groupBy(arcs.values(), ({ from }) => from)].map(([id, readers]) => [id, readers.length]));
+  const read = new Set([...arcs.values()].filter(({ acts }) => !acts).map(({ from }) => from));
+  const bearing = [...arcs.values()].filter(({ from, acts }) => !acts || !read.has(from));
+  const inputs = Map.groupBy(bearing, ({ to }) => to);
+  const waiting = new Map([...Map.groupBy(bearing, ({ from }) => from)].map(([id, readers]) => [id, readers.length]));
   const under = new Map([[null, []]]);
   const rank = (node) => (node.isTop ? 0 : waiting.has(node.id) ? 2 : 1);
   // Whatever is left when all roots are done lies on a cycle, and is then taken for a root.

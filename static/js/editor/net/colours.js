@@ -104,12 +104,12 @@ export function colourCards({ store, signal }) {
         read: (document) => get(document, path()()).join(", "),
         write: (document, text) => set(document, path()(), text.split(/[\s,]+/).filter(Boolean)),
       }),
-      record: () => pairsField(store, { label: "Fields", path: path(), rows: 2, required: true, prose: true, help: "Such as: product = Product, due = real" }),
+      record: () => pairsField(store, { label: "Fields", path: path(), rows: 2, required: true, prose: true, help: "One a line, such as due = real." }),
       range: () => field(store, { label: "Range", path: path(), wide: true, required: true, prose: true }),
     };
     return [
       field(store, {
-        label: "A token is", choices: { members: "One of a list", record: "A record", range: "A whole number" },
+        label: "Form", choices: { members: "List", record: "Record", range: "Range" },
         read: formOf, write: (document, form) => set(document, path()(), BLANKS[form]),
       }),
       rebuilt(store, formOf, (form) => editors[form]()),
