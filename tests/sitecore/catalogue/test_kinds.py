@@ -51,6 +51,7 @@ def test_a_page_has_only_the_cards_that_can_work(client_for, member, text, cards
 
     assert {card for card in CARDS if f">{card}</h2>" in page} == cards
     assert bool(entry.thumbnail) == bool(cards)
+    assert ("Download as PNML" in page) == (entry.kind == "petri-net")
 
 
 def test_the_weak_points_are_the_cut_sets_and_the_importances(client_for, member):
