@@ -83,9 +83,10 @@ function drawArc(look) {
   const outside = (gap) => rounded(state.map((value, axis) => value + outward[axis] * (gap + 1 / Math.hypot(outward[0] / radius, outward[1] / HALF_HEIGHT))));
   const d = `M${rounded(dot)}Q${rounded(corner)} ${outside(key === "to" ? 8 : 0)}`;
   const [x, y] = meanOf([dot, corner, corner, outside(8)]);
+  const isUpright = Math.abs(state[1] - dot[1]) > Math.abs(state[0] - dot[0]);
   return linkGroup(
     look, d,
     key === "to" && svg("path", { class: "arrow", d: "M0 0l10-4v8z", transform: `translate(${outside(1)}) rotate(${((angle * 180) / Math.PI).toFixed(1)})` }),
-    share !== "1" && svg("text", { class: "detail right", x: x + 6, y: y - 8 }, shortened(share, 16)),
+    share !== "1" && svg("text", isUpright ? { class: "detail right", x: x + 6, y } : { class: "detail", x, y: y - 9 }, shortened(share, 16)),
   );
 }

@@ -7,9 +7,10 @@ import { entriesOf, isTable, textOf, timingOf } from "./net_model.js";
 
 const FAN = 90;
 const LOOP = 80;
-const STRETCH = 2.2;
-const CLEARANCE = 45;
-const MOST_AVOIDED = 300;
+const STRETCH = 2.4;
+const CLEARANCE = 70;
+const DETOURS = [0, -50, 50, -100, 100, -150, 150, -200, 200];
+const MOST_AVOIDED = 150;
 
 export const sourcesOf = (transition) => [transition?.from ?? []].flat();
 
@@ -58,6 +59,8 @@ export function missingStates(graph, layout) {
   return states.size ? arrangeStates(graph) : new Map();
 }
 
+const isApart = ([x, y], points, least) => [...points].every(([otherX, otherY]) => Math.hypot(x - otherX, y - otherY) >= least);
+
 /** A transition that was never moved stays halfway between its states, clear of its rivals and of other states. */
 export function floatingTransitions({ nodes }, layout) {
   const loose = [...nodes.values()].filter(({ id, type }) => type === "transition" && !layout.has(id));
@@ -68,16 +71,18 @@ export function floatingTransitions({ nodes }, layout) {
     const ends = [sources, targets].filter(({ length }) => length).map((ids) => meanOf(ids.map((id) => layout.get(id))));
     const [[x, y], [toX, toY]] = [ends[0] ?? [0, 0], ends.at(-1) ?? [0, 0]];
     const length = Math.hypot(toX - x, toY - y);
-    const isInTheWay = ({ id }) => {
-      const [dx, dy] = [layout.get(id)[0] - x, layout.get(id)[1] - y];
-      const [along, across] = [dx * (toX - x) + dy * (toY - y), dy * (toX - x) - dx * (toY - y)].map((product) => product / length);
-      return ![...sources, ...targets].includes(id) && along > 0 && along < length && Math.abs(across) < CLEARANCE;
+    const others = states.filter(({ id }) => ![...sources, ...targets].includes(id)).map(({ id }) => layout.get(id));
+    // A point of the bow that passes `aside` the middle, from 0 at its start to 1 at its end.
+    const along = (share, aside) => {
+      const bulge = (4 * share * (1 - share) * aside) / length;
+      return [x + share * (toX - x) - bulge * (toY - y), y + share * (toY - y) + bulge * (toX - x)];
     };
-    const detour = states.some(isInTheWay) ? Math.max(FAN, length / 5) + ((rivals.length - 1) * FAN) / 2 : 0;
+    const isClear = (aside) => !states.length || (
+      isApart(along(0.5, aside), positions.values(), CLEARANCE) && [0.2, 0.35, 0.5, 0.65, 0.8].every((share) => isApart(along(share, aside), others, 0.8 * CLEARANCE)));
     rivals.forEach(({ id }, index) => {
-      const aside = ((index - (rivals.length - 1) / 2) * FAN - detour) / length;
-      const between = [(x + toX) / 2 - aside * (toY - y), (y + toY) / 2 + aside * (toX - x)];
-      positions.set(id, length < 1 ? snapped([x, y - LOOP - (index * FAN) / 2]) : between);
+      const fanned = (index - (rivals.length - 1) / 2) * FAN;
+      if (length < 1) positions.set(id, snapped([x, y - LOOP - (index * FAN) / 2]));
+      else positions.set(id, along(0.5, DETOURS.map((detour) => fanned + detour).find(isClear) ?? fanned));
     });
   }
   return positions;
