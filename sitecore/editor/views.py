@@ -15,7 +15,7 @@ from django.views.decorators.http import require_POST
 from simulators import ModelError, files
 from simulators.errors import located
 from simulators.expressions.distributions import SIGNATURES
-from simulators.formats import import_file
+from simulators.formats import AmbiguousFileError, import_file
 from simulators.limits import MAX_FILE_BYTES
 from sitecore.accounts.models import Role
 from sitecore.accounts.permissions import require
@@ -91,6 +91,9 @@ def open_file(request: HttpRequest) -> HttpResponse:
             text = rewrite("", imported.document) if imported else files.decode(content)
             if not text.strip():
                 raise ModelError("the file is empty.")
+    except AmbiguousFileError as error:
+        advice = 'To say so, choose "Import from another tool" under File.'
+        return JsonResponse({"error": f"{error} {advice}"})
     except ModelError as error:
         return refusal(error)
     if imported:

@@ -92,7 +92,7 @@ def test_an_expert_builds_a_fault_tree_publishes_it_and_optimises_it(page_for, c
         "no_pump": {"type": "and", "inputs": ["pump"]},
     }
     assert (document["top"], document.get("analysis", {})) == ("no_flow", {})
-    publish(page, "Drawn pumps")
+    publish(page, "Spare pumps")
 
     expect(page.get_by_role("img", name="A fault tree of 2 events and 2 gates")).to_be_visible()
     press(page, "Find the weak points")
@@ -172,7 +172,7 @@ def test_a_state_space_is_drawn_given_a_reward_and_tried(page_for, check_accessi
     page.keyboard.press("Delete")
     expect(page.locator(".stage .node")).to_have_count(1)
     page.keyboard.press("ControlOrMeta+z")
-    publish(page, "Drawn states")
+    publish(page, "Up or broken")
     expect(page.get_by_role("img", name="2 states and 2 transitions")).to_be_visible()
 
 
