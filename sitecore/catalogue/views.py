@@ -38,7 +38,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         {
             **context,
             "model": model,
-            "net": _parts_to_draw(model),
+            "net": parts_to_draw(model),
             # Lists, since a template would take an element named "values" for the dict's method.
             "parameters": parameters,
             "measures": list(model.measures.values())[:_MEASURES_SHOWN],
@@ -68,7 +68,7 @@ def _has_clock(model: Model) -> bool:
     return model.kind in _DRAWN
 
 
-def _parts_to_draw(model: Model) -> dict[str, Any] | None:
+def parts_to_draw(model: Model) -> dict[str, Any] | None:
     """The page draws from the document, with the editor's own code."""
     if model.kind not in _DRAWN:
         return None

@@ -22,12 +22,13 @@ from simulators.formats.text import as_text
 from simulators.limits import MAX_FILE_BYTES
 from sitecore.accounts.models import Role
 from sitecore.accounts.permissions import require
-from sitecore.catalogue.documents import for_browser, table_at
+from sitecore.catalogue.documents import table_at
 from sitecore.catalogue.models import CatalogueModel
 from sitecore.catalogue.previews import rationed
 from sitecore.catalogue.publishing import publish
 from sitecore.catalogue.references import model_of
 from sitecore.catalogue.rewriting import rewrite
+from sitecore.catalogue.views import parts_to_draw
 from sitecore.exchange.uploads import content_of, sentence
 
 _ROWS_SHOWN = 200
@@ -123,16 +124,10 @@ def _preview(reading: _Reading) -> dict[str, Any]:
         "format": reading.format,
         "notes": reading.document.get("notes", []),
         "counts": [(part, count) for part, count in counts.items() if count],
-        "net": _to_draw(model),
+        "net": parts_to_draw(model),
         "is_name_taken": CatalogueModel.objects.filter(name=model.name, archived=False).exists(),
         "parameters": list(model.parameters.values())[:_ROWS_SHOWN],
         "measures": list(model.measures.values())[:_ROWS_SHOWN],
         "more_measures": max(0, len(model.measures) - _ROWS_SHOWN),
     }
     return {"preview": render_to_string("exchange/_preview.html", context)}
-
-
-def _to_draw(model: Model) -> Any:
-    if model.kind != "petri-net":
-        return None
-    return for_browser({**model.document, "kind": model.kind, "name": model.name})
