@@ -6,8 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from optimizer.experiments.wording import value_text
-
-_STARTS_OF_A_FORMULA = ("=", "+", "-", "@")
+from optimizer.spreadsheets import inert
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
@@ -18,8 +17,4 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
 
 
 def _cell(value: Any) -> Any:
-    if isinstance(value, bool | list | tuple):
-        return value_text(value)
-    if isinstance(value, str) and value.lstrip().startswith(_STARTS_OF_A_FORMULA):
-        return f"'{value}"
-    return value
+    return value_text(value) if isinstance(value, bool | list | tuple) else inert(value)

@@ -8,24 +8,15 @@ from typing import BinaryIO
 
 from optimizer.exports import tables
 from optimizer.exports.dossier import Dossier
-from optimizer.exports.tables import Cell
+from optimizer.spreadsheets import inert
 from simulators.files import to_toml
-
-_FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
 def write_csv(dossier: Dossier, file: BinaryIO) -> None:
     """The evaluations. Excel needs the byte order mark to read UTF-8."""
     writer = csv.writer(codecs.getwriter("utf-8-sig")(file))
     for row in tables.evaluation_rows(dossier.legend, dossier.evaluations()):
-        writer.writerow(map(_inert, row))
-
-
-def _inert(cell: Cell) -> Cell:
-    """A spreadsheet would run text that begins like a formula, but not after an apostrophe."""
-    return (
-        f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_SIGNS) else cell
-    )
+        writer.writerow(map(inert, row))
 
 
 def write_json(dossier: Dossier, file: BinaryIO) -> None:

@@ -7,11 +7,10 @@ from typing import Any
 from channels.db import database_sync_to_async
 from channels.generic.websocket import AsyncWebsocketConsumer
 
-from sitecore.accounts.models import User
-from sitecore.experiments.lifecycle import group_of
 from sitecore.experiments.models import Experiment
 from sitecore.experiments.updates import Seen, update_since
-from sitecore.studies.consumers import ACCESS_ENDED
+from sitecore.studies.broadcast import group_of
+from sitecore.studies.consumers import ACCESS_ENDED, visible_revision
 
 # Summing up takes longer as results grow, so a viewer then rests, and gets fewer, larger updates.
 _REST_FACTOR = 3
@@ -26,7 +25,9 @@ class ExperimentConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
     async def connect(self) -> None:
         self.experiment_id = self.scope["url_route"]["kwargs"]["pk"]
         # Listen before reading, so that no change falls between the two.
-        await self.channel_layer.group_add(group_of(self.experiment_id), self.channel_name)
+        await self.channel_layer.group_add(
+            group_of("experiment", self.experiment_id), self.channel_name
+        )
         if await database_sync_to_async(self._visible_revision)() is None:
             await self.close()
         else:
@@ -34,7 +35,9 @@ class ExperimentConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
             await self._show()
 
     async def disconnect(self, code: int) -> None:
-        await self.channel_layer.group_discard(group_of(self.experiment_id), self.channel_name)
+        await self.channel_layer.group_discard(
+            group_of("experiment", self.experiment_id), self.channel_name
+        )
 
     async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
         """Whatever comes is a ping: the time to check access and make up for a lost message."""
@@ -64,9 +67,4 @@ class ExperimentConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
         self.rest_until = now + min(_REST_FACTOR * (now - started), _LONGEST_REST_SECONDS)
 
     def _visible_revision(self) -> int | None:
-        session = self.scope["session"]
-        active = User.objects.filter(pk=self.scope["user"].pk, is_active=True).exists()
-        if not (active and session.exists(session.session_key)):
-            return None
-        revisions = Experiment.objects.values_list("revision", flat=True)
-        return revisions.filter(pk=self.experiment_id).first()
+        return visible_revision(self.scope, Experiment.objects.filter(pk=self.experiment_id))

@@ -5,13 +5,10 @@ woke, holds an old number and changes nothing.
 """
 
 import json
-import logging
-import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
-from django.db import DatabaseError, connection
 from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
@@ -20,10 +17,9 @@ from optimizer.experiments.running import next_stretch
 from optimizer.work import MemoryLog, Outcome
 from sitecore.experiments.lifecycle import changing
 from sitecore.experiments.models import UNFINISHED, Checkpoint, Experiment, Result, Stretch
-from sitecore.studies.lease import HEARTBEAT_SECONDS, LeaseLostError
+from sitecore.studies.heartbeat import beating
+from sitecore.studies.lease import LeaseLostError
 from sitecore.studies.models import Status
-
-logger = logging.getLogger(__name__)
 
 
 class Hold:
@@ -90,27 +86,8 @@ class Hold:
         if not self._held().exists():
             raise LeaseLostError
 
-    @contextmanager
-    def kept_alive(self) -> Iterator[None]:
-        """Beats from a thread, because compiling or solving a model can take long."""
-        done = threading.Event()
-
-        def beat() -> None:
-            while not done.wait(HEARTBEAT_SECONDS):
-                try:
-                    self._held().update(heartbeat_at=Now())
-                except DatabaseError as error:
-                    logger.warning("Experiment %s missed a beat: %s", self.experiment_id, error)
-                    connection.close()
-            connection.close()
-
-        thread = threading.Thread(target=beat, name="heartbeat", daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            done.set()
-            thread.join()
+    def kept_alive(self) -> AbstractContextManager[None]:
+        return beating(self._held, f"Experiment {self.experiment_id}")
 
     def _held(self) -> QuerySet[Stretch]:
         if stretch := self._stretch:

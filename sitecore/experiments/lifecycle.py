@@ -1,16 +1,12 @@
 """Starting, stopping, resuming and deleting an experiment. Asking twice does nothing."""
 
 import json
-import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from asgiref.sync import async_to_sync
-from channels.layers import get_channel_layer
 from django.db import transaction
 from django.db.models import F
-from redis import RedisError
 
 from optimizer.experiments import build_experiment
 from optimizer.experiments.running import stretches
@@ -18,10 +14,9 @@ from sitecore.accounts.models import User
 from sitecore.catalogue.models import ModelVersion
 from sitecore.experiments.models import RESUMABLE, UNFINISHED, Experiment, Stretch
 from sitecore.experiments.queues import request_job
+from sitecore.studies.broadcast import announce
 from sitecore.studies.models import Status
 from sitecore.studies.queues import Kind
-
-logger = logging.getLogger(__name__)
 
 
 def launch(version: ModelVersion, document: Mapping[str, Any], owner: User) -> Experiment:
@@ -82,17 +77,4 @@ def changing(experiment_id: int, **conditions: Any) -> Iterator[Experiment | Non
             experiment.revision += 1
             experiment.save(update_fields=["status", "done", "seconds", "failure", "revision"])
     if experiment:
-        _announce(experiment)
-
-
-def group_of(experiment_id: int) -> str:
-    return f"experiment-{experiment_id}"
-
-
-def _announce(experiment: Experiment) -> None:
-    """A lost message only delays a page until its next ping."""
-    message = {"type": "experiment.changed", "revision": experiment.revision}
-    try:
-        async_to_sync(get_channel_layer().group_send)(group_of(experiment.pk), message)
-    except (RedisError, OSError) as error:
-        logger.warning("Experiment %s: its viewers could not be told: %s", experiment.pk, error)
+        announce("experiment", experiment_id, experiment.revision)

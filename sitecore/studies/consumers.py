@@ -1,9 +1,11 @@
 """The websocket behind a study's page. It only tells; pause, resume and stop are views."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from channels.db import database_sync_to_async
 from channels.generic.websocket import AsyncWebsocketConsumer
+from django.db.models import QuerySet
 
 from sitecore.accounts.models import User
 from sitecore.studies.broadcast import group_of
@@ -11,6 +13,15 @@ from sitecore.studies.models import Study
 from sitecore.studies.updates import Update, shared_update, update_since
 
 ACCESS_ENDED = 4403
+
+
+def visible_revision(scope: Mapping[str, Any], watched: QuerySet[Any]) -> int | None:
+    """None if what is watched is gone, or the viewer has signed out or lost their account."""
+    session = scope["session"]
+    active = User.objects.filter(pk=scope["user"].pk, is_active=True).exists()
+    if not (active and session.exists(session.session_key)):
+        return None
+    return watched.values_list("revision", flat=True).first()
 
 
 class StudyConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
@@ -21,7 +32,7 @@ class StudyConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
     async def connect(self) -> None:
         self.study_id = self.scope["url_route"]["kwargs"]["pk"]
         # Listen before reading, so that no change falls between the two.
-        await self.channel_layer.group_add(group_of(self.study_id), self.channel_name)
+        await self.channel_layer.group_add(group_of("study", self.study_id), self.channel_name)
         try:
             snapshot = await database_sync_to_async(update_since)(self.study_id, None)
         except Study.DoesNotExist:
@@ -31,7 +42,7 @@ class StudyConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
             await self._show(snapshot)
 
     async def disconnect(self, code: int) -> None:
-        await self.channel_layer.group_discard(group_of(self.study_id), self.channel_name)
+        await self.channel_layer.group_discard(group_of("study", self.study_id), self.channel_name)
 
     async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
         """Whatever comes is a ping: the time to check access and make up for a lost message."""
@@ -58,8 +69,4 @@ class StudyConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
         await self.send(update.text)
 
     def _visible_revision(self) -> int | None:
-        session = self.scope["session"]
-        active = User.objects.filter(pk=self.scope["user"].pk, is_active=True).exists()
-        if not (active and session.exists(session.session_key)):
-            return None
-        return Study.objects.filter(pk=self.study_id).values_list("revision", flat=True).first()
+        return visible_revision(self.scope, Study.objects.filter(pk=self.study_id))

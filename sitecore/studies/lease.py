@@ -4,23 +4,17 @@ Every write names the lease's number. A driver that was paused, or was given up 
 woke, holds an old number and changes nothing.
 """
 
-import logging
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Self
 
-from django.db import DatabaseError, connection
 from django.db.models import QuerySet
 from django.db.models.functions import Now
 
+from sitecore.studies.heartbeat import beating
 from sitecore.studies.lifecycle import changing
 from sitecore.studies.models import NEEDS_A_WORKER, Status, Study
-
-logger = logging.getLogger(__name__)
-
-HEARTBEAT_SECONDS = 2.0
 
 
 class LeaseLostError(Exception):
@@ -57,27 +51,8 @@ class Lease:
                 raise LeaseLostError
             yield study
 
-    @contextmanager
-    def kept_alive(self) -> Iterator[None]:
-        """Beats from a thread, because compiling a model or a strategy's step can take long."""
-        done = threading.Event()
-
-        def beat() -> None:
-            while not done.wait(HEARTBEAT_SECONDS):
-                try:
-                    self._held().update(heartbeat_at=Now())
-                except DatabaseError as error:
-                    logger.warning("Study %s missed a heartbeat: %s", self.study_id, error)
-                    connection.close()
-            connection.close()
-
-        thread = threading.Thread(target=beat, name="heartbeat", daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            done.set()
-            thread.join()
+    def kept_alive(self) -> AbstractContextManager[None]:
+        return beating(self._held, f"Study {self.study_id}")
 
     def _held(self) -> QuerySet[Study]:
         return Study.objects.filter(pk=self.study_id, lease=self.number)

@@ -61,7 +61,7 @@ def delete(study_id: int) -> None:
         if study:
             study.delete()
     if study:
-        announce(study_id, study.revision + 1)
+        announce("study", study_id, study.revision + 1)
 
 
 @contextmanager
@@ -75,7 +75,7 @@ def changing(study_id: int, **conditions: Any) -> Iterator[Study | None]:
         if study:
             study.save()
     if study:
-        announce(study_id, study.revision)
+        announce("study", study_id, study.revision)
 
 
 def release(study: Study, status: Status) -> None:

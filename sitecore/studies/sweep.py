@@ -6,7 +6,7 @@ from datetime import timedelta
 from django.db.models.functions import Now
 
 from sitecore.studies import lifecycle
-from sitecore.studies.lease import HEARTBEAT_SECONDS
+from sitecore.studies.heartbeat import HEARTBEAT_SECONDS
 from sitecore.studies.models import NEEDS_A_WORKER, Study
 from sitecore.studies.queues import Kind, Queues
 
