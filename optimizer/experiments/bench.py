@@ -11,6 +11,7 @@ from pydantic import Field
 
 from optimizer.experiments.base import Seed, Shift
 from optimizer.experiments.limits import MAX_OUTPUTS
+from optimizer.exports.legend import Goal
 from optimizer.work import Outcome, digest
 from simulators import (
     Analysis,
@@ -61,10 +62,10 @@ def all_outputs(model: Model) -> dict[str, Output]:
     for name, goal in model.objectives.items():
         if goal.formula.text.strip() not in model.measures:
             key = f"objectives.{name}" if name in model.measures else name
-            # A goal's label, such as "Lowest cost", would misname the quantity.
-            outputs.append(
-                Output(key, name.replace("_", " ").capitalize(), goal.unit, goal.formula)
-            )
+            # As a study names it: "Total cost", where the goal is "Lowest total cost".
+            label = Goal.of(goal, model).label
+            label = name.replace("_", " ").capitalize() if label == name else label
+            outputs.append(Output(key, label, goal.unit, goal.formula))
     for name, measure in model.measures.items():
         outputs.append(Output(name, measure.label, measure.unit, Result.measure(name)))
     wanted = [goal.formula.text.strip() for goal in model.objectives.values()]

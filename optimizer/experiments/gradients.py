@@ -162,18 +162,19 @@ class Gradients(Experiment):
         }
 
     def _doubts(self, name: str, slopes: list[Slope], centre: _Centre) -> Iterator[str]:
+        label = self.model.parameters[name].label
         for column, (output, slope) in enumerate(zip(self.bench.outputs, slopes, strict=True)):
             if not slope.settled:
                 yield (
-                    f"The slope of {output.name} in {name} kept changing as the step shrank. It "
-                    "may jump or bend sharply here, which a sweep would show."
+                    f"The slope of {output.label} in {label} kept changing as the step shrank. "
+                    "It may jump or bend sharply here, which a sweep would show."
                 )
             elif self.statistical:
                 rise, scale = slope.secant.rise[:, column], centre.replicates[0, column]
                 if 0 < pairing.telling_blocks(rise, scale) < _FEWEST_TELLING_BLOCKS:
                     yield (
-                        f"The step in {name} changed {output.name} in very few replications, so "
-                        "its interval may be too narrow. Use more replications."
+                        f"The step in {label} changed {output.label} in very few replications, "
+                        "so its interval may be too narrow. Use more replications."
                     )
 
     def summary(self, records: Records) -> dict[str, Any]:

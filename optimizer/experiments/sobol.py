@@ -1,5 +1,6 @@
 """Sensitivity over ranges: the share of an output's variance that is due to each parameter."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -56,7 +57,7 @@ class Sobol(Experiment):
         if not 2 <= len(self.space) <= MAX_SENSITIVITY_PARAMETERS:
             raise ModelError(
                 f"Sobol indices share the variance among 2 to {MAX_SENSITIVITY_PARAMETERS} "
-                f"parameters with ranges, and there are {len(self.space)}.",
+                f"parameters with ranges, not {len(self.space)}.",
                 "values",
             )
         if self.size & (self.size - 1):
@@ -202,6 +203,14 @@ class Sobol(Experiment):
             f"{label} depends most on {rows[0][0]}, which has a part in about {total:.0%} of its "
             f"variance and explains {min(alone, total):.0%} alone."
         )
+        first, second = (found["total"][name] for name in names[:2])
+        margin = math.hypot(first["half_width"] or 0, second["half_width"] or 0)
+        if first["value"] - second["value"] <= margin:
+            sentence = (
+                f"{label} depends most on {rows[0][0]} and {rows[1][0]}, which these samples do "
+                f"not set apart. They have a part in about {total:.0%} and "
+                f"{min(max(second['value'], 0), 1):.0%} of its variance."
+            )
         note = f"Shares of the variance, from {found['samples']:,} samples."
         columns = ["Parameter", "Alone (first order)", "With others (total)"]
         return Section(sentence, columns, rows, index, note)

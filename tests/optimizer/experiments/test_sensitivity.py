@@ -3,6 +3,7 @@ import math
 
 import pytest
 
+from optimizer.experiments import build_experiment, run_experiment
 from simulators import Evaluator, ModelError
 
 ANGLE = {"value": 0, "min": -math.pi, "max": math.pi}
@@ -19,6 +20,24 @@ def test_elasticities_of_a_product_of_powers_are_its_exponents(function, summary
     elasticities = {name: row["elasticity"]["value"] for name, row in rows.items()}
     assert elasticities == pytest.approx({"a": 2, "b": -0.5, "c": 0}, abs=1e-5)
     assert rows["a"]["gradient"] == {"value": pytest.approx(210), "half_width": None}
+
+
+def first_finding(model, kind):
+    experiment = build_experiment({"kind": kind}, model)
+    summary = experiment.summary(run_experiment(experiment, threads=1))
+    return next(iter(experiment.findings(summary))).sentence
+
+
+@pytest.mark.parametrize(("text", "words"), [("x + y", "not set apart"), ("x + 3 * y", "on y, ")])
+def test_a_parameter_is_said_to_matter_most_only_if_it_clearly_does(function, text, words):
+    assert words in first_finding(function(text, x=ANGLE, y=ANGLE), "sobol")
+
+
+def test_an_objective_is_named_as_a_study_names_it(function):
+    goals = {"cost": {"minimize": "2 * f", "label": "Lowest total cost"}}
+    model = function("x", objectives=goals, x=1)
+
+    assert first_finding(model, "gradients").startswith("Total cost is 2")
 
 
 def test_steps_are_whole_and_stay_within_bounds(function, summary_of):
@@ -155,7 +174,7 @@ def test_flat_and_undefined_outputs_give_no_nan(function, summary_of, text):
         ("gradients", {"parameters": ["v"]}, "no gradient"),
         ("gradients", {"values": {"x": "1, 2"}}, "one value"),
         ("gradients", {"outputs": ["g"]}, "no measure or objective"),
-        ("sobol", {"values": {"x": "0:1"}}, "there are 1"),
+        ("sobol", {"values": {"x": "0:1"}}, "with ranges, not 1"),
         ("sobol", {"samples": 100}, "64 or 128"),
         ("sobol", {"samples": 2**16}, "100,000 points at most"),
         ("sobel", {}, "choose one of"),
