@@ -45,7 +45,7 @@ def offered_controls(study: Study) -> list[str]:
     if study.status == Status.PAUSED:
         return ["resume", "stop"]
     if can_go_on(study):
-        return ["continue"]
+        return [] if study.version.entry.archived else ["continue"]
     return ["resume"] if study.status == Status.FAILED and study.result is None else []
 
 

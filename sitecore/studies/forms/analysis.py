@@ -12,7 +12,7 @@ from sitecore.studies.forms.part import Part, yes_or_no
 
 _METHODS = {"simulation": "Simulation", "exact": "Exact solution", "proxel": "Proxels"}
 _NUMBERS = {
-    "replications": ("Simulation runs a setting", "A strategy may use fewer on poor settings."),
+    "replications": ("Simulation runs per setting", "A strategy may use fewer on poor settings."),
     "relative_error": ("Relative error", "In place of a number of runs: 0.01 is 1%."),
     "confidence": ("Confidence", "Of every interval: 0.95 is 95%."),
     "time_step": ("Time step", "For proxels."),

@@ -9,11 +9,16 @@ const AXIS_WIDTH = 130;
 const CONFIG = { responsive: true, displayModeBar: false, showSendToCloud: false };
 
 export function drawParallel(element, picture, { zoomed }) {
-  const { objective, objectives, variables } = picture;
+  const { objective, objectives, variables, best } = picture;
   const colors = palette(element);
   const all = ranked(thinned(valued(picture), objective, MOST_LINES), objective);
-  // The best are drawn last, on top.
-  const points = (zoomed ? all.slice(0, Math.max(10, Math.ceil(all.length / 2))) : all).reverse();
+  // The answer need not have the best estimate: it may have won the final check, or be a compromise.
+  const leader = best ?? all[0];
+  const others = all.filter((point) => String(point.position) !== String(leader.position));
+  const shown = zoomed ? others.slice(0, Math.max(10, Math.ceil(others.length / 2))) : others;
+  // The better ones are drawn later, on top.
+  const points = [...shown.reverse(), ...(leader ? [leader] : [])];
+  const shades = points.map((point, rank) => (point === leader ? 1 : (0.9 * rank) / points.length));
   const dimensions = [
     ...variables.map((variable, index) => variableDimension(variable, points.map((point) => point.position[index]))),
     ...objectives.map((each, index) => ({ label: shortTitle(each), values: points.map((point) => point.values[index]) })),
@@ -21,7 +26,7 @@ export function drawParallel(element, picture, { zoomed }) {
   const trace = {
     type: "parcoords",
     dimensions,
-    line: { color: points.map((_, rank) => rank), colorscale: [[0, colors.early], [0.9, colors.late], [0.97, colors.winner], [1, colors.winner]] },
+    line: { color: shades, cmin: 0, cmax: 1, colorscale: [[0, colors.early], [0.9, colors.late], [1, colors.winner]] },
     unselected: { line: { color: colors.grid, opacity: 0.5 } },
     rangefont: { color: "rgba(0,0,0,0)" },
   };

@@ -100,6 +100,14 @@ def test_only_experts_change_the_catalogue_and_never_over_each_other(model, memb
     assert script("get", "/models").json()["count"] == 0
 
 
+def test_an_archived_model_takes_no_study_from_a_script(model, expert):
+    script = Script(expert)
+    script("patch", f"/models/{model['id']}", {"archived": True})
+    refusal = script("post", "/studies", {"model": model["id"]})
+    assert (refusal.status_code, refusal.json()["where"]) == (422, "model")
+    assert not Study.objects.exists()
+
+
 @pytest.mark.parametrize(
     ("person", "allowed"), [("member", True), ("administrator", True), ("expert", False)]
 )

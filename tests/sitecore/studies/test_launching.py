@@ -265,6 +265,14 @@ def test_a_model_without_objectives_offers_its_measures(start, bowl_text, expert
     assert (study.document["maximize"], study.name) == ("loss", "Highest loss")
 
 
+def test_a_study_offers_no_sequel_once_its_model_is_archived(run, bowl, client_for, member):
+    address, client = run().get_absolute_url(), client_for(member)
+    offers = ('data-control="continue">', "Run again with changes")
+    assert all(offer in client.get(address).text for offer in offers)
+    archive(bowl)
+    assert not any(offer in client.get(address).text for offer in offers)
+
+
 def test_an_archived_model_takes_no_new_study(start, launch, bowl):
     archive(bowl)
     assertContains(start(), "This model is archived")
