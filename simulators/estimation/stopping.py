@@ -67,7 +67,9 @@ def _need(result: Result, formula: Formula, accuracy: Analysis, events_each: flo
     try:
         found = result.estimate(formula)
     except SimulationError:
-        return still_looking if result.definitions.needed_for(formula.measures)[1] else done
+        # A ratio of 0 / 0 may yet get a value. A statistic that the solver left without one cannot.
+        means = [result.sample.mean(i) for i in result.definitions.needed_for(formula.measures)[1]]
+        return still_looking if means and not any(map(math.isnan, means)) else done
     if found.half_width is None:
         return FIRST_REPLICATIONS
     default = 0.0 if accuracy.absolute_error else DEFAULT_RELATIVE_ERROR

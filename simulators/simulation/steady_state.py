@@ -17,9 +17,10 @@ from simulators.analysis import Analysis
 from simulators.document import Monitor, part_of
 from simulators.estimation.sample import Sample
 from simulators.measures import PER_UNIT_TIME, Statistic
+from simulators.simulation.passages import Passages
 from simulators.simulation.pilot import Pilot, Window
 from simulators.simulation.runs import Job
-from simulators.simulation.wiring import Wiring
+from simulators.simulation.wiring import WiredNet, Wiring
 
 _REMEMBERED_WINDOWS = 4096
 
@@ -34,13 +35,15 @@ class SteadyState:
     ) -> None:
         self._places = places
         self._wire = wire
-        self._statistics = statistics
         self._analysis = analysis
         self._per_unit_time = np.array([s.aggregate in PER_UNIT_TIME for s in statistics])
+        self._measured = [s for s in statistics if s.aggregate in PER_UNIT_TIME]
+        awaited = [s for s in statistics if s.aggregate not in PER_UNIT_TIME]
+        self._passages = Passages(wire(awaited)) if awaited else None
         self._windows: dict[object, Window] = {}
 
     def sample(self, job: Job, replications: range, monitor: Monitor) -> Sample:
-        job = replace(job, must_live=True)
+        job = replace(job, wired=self._wired if self._passages else job.wired, must_live=True)
         window = self._window(job, lambda _: monitor(0.0))
         count = len(replications)
         sample = Sample.combine(
@@ -61,8 +64,12 @@ class SteadyState:
         start = window.warm_up * (1 + random.Random(f"{job.seed}/{number}").random() / 2)
         run = job.start(range(number, number + 1), np.array([start, start + window.length]))
         before, after = run.complete(monitor)[0]
-        values = np.where(self._per_unit_time, (after - before) / window.length, after)
-        return Sample.of(values[np.newaxis], events=run.events)
+        values, events = np.empty(len(self._per_unit_time)), run.events
+        values[self._per_unit_time] = (after - before) / window.length
+        if self._passages:
+            means, spent = self._passages.means(job, number, events, part_of(monitor, 1, 0, 1))
+            values[~self._per_unit_time], events = means, events + spent
+        return Sample.of(values[np.newaxis], events=events)
 
     def _window(self, job: Job, monitor: Monitor) -> Window:
         warm_up, length = self._analysis.warm_up, self._analysis.run_length
@@ -82,5 +89,8 @@ class SteadyState:
 
     @cached_property
     def _pilot(self) -> Pilot:
-        measured = [s for s in self._statistics if s.aggregate in PER_UNIT_TIME]
-        return Pilot(self._places, self._wire, measured)
+        return Pilot(self._places, self._wire, self._measured)
+
+    @cached_property
+    def _wired(self) -> WiredNet:
+        return self._wire(self._measured)
