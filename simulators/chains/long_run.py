@@ -26,6 +26,7 @@ _ROUNDING = 1e-10
 # States far less likely than this solution needed are remembered too, for its neighbours.
 _MARGIN = 1e-6
 _FIRST_GROWTH, _DEEPENINGS = 20_000, 6
+_CREEPING_ATTEMPTS = 32
 _SIGNIFICANT = 1e-11
 
 
@@ -119,6 +120,7 @@ class LongRun:
             graph.expect(familiar)
             self._grow(np.ones(1), threshold, _FIRST_GROWTH + 2 * len(familiar))
         visits, masses = attempt()
+        crept = 0
         while masses is not None:
             # Masses are underrated far from the seeds. Growing by half keeps the attempts few.
             wanted, least = len(graph) // 2, min(threshold, masses[graph.frontier].max())
@@ -127,6 +129,11 @@ class LongRun:
                 masses, least = graph.nodes["mass"].copy(), least / 1000
                 if wanted <= 0:
                     break
+            else:
+                # Mass that drifts away, as in an unstable queue, is never caught up with like this.
+                crept += 1
+                if crept > _CREEPING_ATTEMPTS:
+                    self._grow(masses, 0.0, wanted)
             visits, masses = attempt()
         shares = visits / (visits.sum() or 1.0)
         self._effort.significant += int(np.count_nonzero(shares > _SIGNIFICANT))

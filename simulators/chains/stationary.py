@@ -24,6 +24,7 @@ _CHEAP, _SLICE, _MOST_COST = 1e8, 1e8, 4e11
 _MOST_BAND_ENTRIES, _MOST_SPARSE_ENTRIES = 2**26, 2**29
 _FIRST_ROUNDS = 50
 _ORDERED_AT_ONCE = 50_000
+_THIN_WIDTH, _SAMPLED_ROWS = 32, 1000
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,10 @@ def stationary(
         reduction.remove_some(cheap)
         monitor(0.0)
     size = len(reduction.kept)
-    band = _Band(reduction.matrix) if size <= _ORDERED_AT_ONCE else None
-    if band and band.cost <= _CHEAP:
+    worth_ordering = size <= _ORDERED_AT_ONCE or _looks_thin(reduction.matrix)
+    band = _Band(reduction.matrix) if worth_ordering else None
+    thin_entries = min(size * (2 * _THIN_WIDTH + 1), _MOST_BAND_ENTRIES)
+    if band and (band.cost <= _CHEAP or band.entries <= thin_entries):
         return Solution(_restored(reduction, band.solve(monitor)), matrix.shape[0])
 
     start = guess()
@@ -76,6 +79,14 @@ def stationary(
             "analysis.method",
         )
     return Solution(_restored(reduction, vector), work, iteration.sweeps)
+
+
+def _looks_thin(matrix: sparse.csr_array) -> bool:
+    """Whether nearly all edges are short, as in one long queue, along which sweeps only creep."""
+    rows = np.linspace(0, matrix.shape[0] - 1, _SAMPLED_ROWS, dtype=np.int64)
+    sampled = matrix[rows]
+    lengths = np.abs(sampled.indices - rows[rows_of(sampled)])
+    return bool(np.count_nonzero(lengths > _THIN_WIDTH) <= len(lengths) // 100)
 
 
 def _by_factoring(matrix: sparse.csr_array, likely: int) -> Array:
