@@ -54,6 +54,8 @@ def _model(
     with located(source=source):
         imported = import_file(content, options)
         document = imported.document if imported else files.parse_document(content)
+        if isinstance(named := document.get("model"), str) and "kind" not in document:
+            raise ModelError(f'this is a study, not a model. Give its model, "{named}".')
         document = resolve_references(document, path, catalogue, _inner_document)
         model = Model.from_document(document, source)
         if imported:

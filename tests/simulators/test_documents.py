@@ -195,3 +195,8 @@ def test_junk_anywhere_gives_a_result_or_a_model_error(path, junk):
 )
 def test_no_more_digits_than_the_interval_supports(value, half_width, text):
     assert format_estimate(value, half_width) == text
+
+
+def test_study_given_as_a_model_is_told_apart():
+    with pytest.raises(ModelError, match=r'study.toml: this is a study.*"line.toml"'):
+        parse_model('model = "line.toml"\nobjective = "cost"', "study.toml")
