@@ -14,6 +14,7 @@ places.queue = { colour = "Job", tokens = "Job(product=shaft, step=2)" }
 places.kinds.colour = "Product"
 places.free = 1
 """
+PUMP = 'models.pump = { condition = "down", document.places.down = 0 }'
 TAKE = 'transitions.t = { from.queue = "job", '
 
 
@@ -21,7 +22,7 @@ TAKE = 'transitions.t = { from.queue = "job", '
     ("line", "where", "cause"),
     [
         ('colours.X = "3..1"', "colours.X", "is empty"),
-        ('models.pump.condition = "down"', "models", "only a net without colours"),
+        (PUMP, "models", "only a net without colours"),
         ("colours.X = []", "colours.X", "a list of names"),
         ('colours.X = ["gear"]', "colours.X.gear", "already in use"),
         ('colours.X = { job = "Job" }', "colours.X.job", "records do not nest"),
