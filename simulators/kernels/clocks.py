@@ -76,7 +76,7 @@ def _start(net: NetArrays, run: RunArrays, index: int, now: float) -> bool:
         if number == NONE:
             return False
     clock = run.clocks[np.uint32(number)]
-    due, clock.remainder = _exact_sum(now, run.cursor[0].rounding, delay)
+    due, clock.remainder = exact_sum(now, run.cursor[0].rounding, delay)
     clock.older, clock.newer = activity.clock, NONE
     if activity.clock != NONE:
         run.clocks[activity.clock].newer = number
@@ -87,7 +87,7 @@ def _start(net: NetArrays, run: RunArrays, index: int, now: float) -> bool:
 
 
 @inline
-def _exact_sum(now: float, rounding: float, delay: float) -> tuple[float, float]:
+def exact_sum(now: float, rounding: float, delay: float) -> tuple[float, float]:
     """The sum and its rounding error, so that a million steps of 0.1 still end at 100,000."""
     rough = now + delay
     part = rough - now

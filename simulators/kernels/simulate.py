@@ -26,13 +26,13 @@ def simulate(net: NetArrays, run: RunArrays) -> None:
         if cursor.row == len(run.observations):
             halt(run, Status.DONE, NONE)
         elif not cursor.started:
-            _begin_replication(net, run)
+            begin_replication(net, run)
         elif _advance(net, run):
-            _end_replication(net, run)
+            end_replication(net, run)
 
 
 @inline
-def _begin_replication(net: NetArrays, run: RunArrays) -> None:
+def begin_replication(net: NetArrays, run: RunArrays) -> None:
     cursor = run.cursor[0]
     seed_streams(net.streams, net.stream_names, cursor.seed, cursor.first_replication + cursor.row)
     cursor.stream_checksum = _stream_checksum(net)
@@ -56,7 +56,7 @@ def _begin_replication(net: NetArrays, run: RunArrays) -> None:
 
 
 @inline
-def _end_replication(net: NetArrays, run: RunArrays) -> None:
+def end_replication(net: NetArrays, run: RunArrays) -> None:
     cursor = run.cursor[0]
     observing.record_first_times(run)
     cursor.drew |= _stream_checksum(net) != cursor.stream_checksum
@@ -79,7 +79,7 @@ def _advance(net: NetArrays, run: RunArrays) -> bool:
     """Fire one transition after another. Returns whether the replication is complete."""
     cursor = run.cursor[0]
     now, index = cursor.now, cursor.entry
-    stop = _next_stop(run)
+    stop = next_stop(run)
     while True:
         _draw_consequences(net, run, index, now)
         if cursor.work_left <= 0 or cursor.firings >= cursor.firing_limit:
@@ -90,9 +90,9 @@ def _advance(net: NetArrays, run: RunArrays) -> bool:
         root = run.agenda[ROOT]
         if cursor.ready_count == 0:
             if root.due >= stop:
-                if _pass_checkpoints(net, run, root.due):
+                if pass_checkpoints(net, run, root.due):
                     return bool(cursor.status == Status.PAUSED)
-                stop = _next_stop(run)
+                stop = next_stop(run)
             if root.due > now:
                 cursor.instant_began = cursor.firings
                 now = cursor.now = net.values[net.time_slot] = root.due
@@ -101,7 +101,7 @@ def _advance(net: NetArrays, run: RunArrays) -> bool:
             index = run.clocks[root.clock].transition
             run.activities[index].rate = clocks.SPENT
         else:
-            chosen = _take_ready(net, run, now)
+            chosen = take_ready(net, run, now)
             if chosen == NONE:
                 return False
             index = np.uint32(chosen)
@@ -110,7 +110,7 @@ def _advance(net: NetArrays, run: RunArrays) -> bool:
 
 
 @inline
-def _next_stop(run: RunArrays) -> float:
+def next_stop(run: RunArrays) -> float:
     """An event due at a checkpoint, to within rounding, comes after it."""
     checkpoint = run.cursor[0].checkpoint
     if checkpoint == len(run.checkpoints):
@@ -119,13 +119,13 @@ def _next_stop(run: RunArrays) -> float:
 
 
 @inline
-def _pass_checkpoints(net: NetArrays, run: RunArrays, due: float) -> bool:
+def pass_checkpoints(net: NetArrays, run: RunArrays, due: float) -> bool:
     """Record the checkpoints before the next event. Returns whether the run ends here."""
     cursor = run.cursor[0]
     if due == NEVER and cursor.must_live:
         halt(run, Status.DEAD, NONE)
         return True
-    while cursor.checkpoint < len(run.checkpoints) and due >= _next_stop(run):
+    while cursor.checkpoint < len(run.checkpoints) and due >= next_stop(run):
         observing.record(net, run, run.checkpoints[cursor.checkpoint])
     if due == NEVER and cursor.awaited > 0:
         halt(run, Status.DEAD, NONE)
@@ -135,7 +135,7 @@ def _pass_checkpoints(net: NetArrays, run: RunArrays, due: float) -> bool:
 
 
 @inline
-def _take_ready(net: NetArrays, run: RunArrays, now: float) -> int:
+def take_ready(net: NetArrays, run: RunArrays, now: float) -> int:
     index = clocks.collect_due(run, now)
     if index != NONE:
         return index

@@ -14,7 +14,7 @@ from simulators.coloured.kernels.records import (
 )
 from simulators.kernels import agenda
 from simulators.kernels.agenda import NEVER
-from simulators.kernels.clocks import _exact_sum
+from simulators.kernels.clocks import exact_sum
 from simulators.kernels.jit import Array, Record, helper, inline
 from simulators.kernels.run_state import NONE
 from simulators.kernels.streams import exponential
@@ -64,7 +64,7 @@ def _start(tokens: TokenArrays, index: int, now: float) -> bool:
             firing.rate, firing.remainder = value, 0.0
             due = now + exponential(tokens.streams, index) / value
         else:
-            due, firing.remainder = _exact_sum(now, tokens.cursor[0].rounding, value)
+            due, firing.remainder = exact_sum(now, tokens.cursor[0].rounding, value)
         agenda.set_due_time(tokens.agenda, unsigned(number), due)
     return True
 
@@ -130,7 +130,7 @@ def _review(tokens: TokenArrays, index: int, degree: float, now: float) -> None:
                 firing.rate = firing.remainder = 0.0
                 _follow_rate(tokens, index, number, now)
             else:
-                time, firing.remainder = _exact_sum(now, rounding, firing.remainder)
+                time, firing.remainder = exact_sum(now, rounding, firing.remainder)
                 agenda.set_due_time(tokens.agenda, unsigned(number), time)
 
 

@@ -15,11 +15,11 @@ from simulators.kernels.ready import set_due
 from simulators.kernels.records import HUGE, NetArrays
 from simulators.kernels.run_state import BEGIN, NONE, RESUME, SAME_INSTANT, RunArrays, Status, halt
 from simulators.kernels.simulate import (
-    _begin_replication,
-    _end_replication,
-    _next_stop,
-    _pass_checkpoints,
-    _take_ready,
+    begin_replication,
+    end_replication,
+    next_stop,
+    pass_checkpoints,
+    take_ready,
 )
 from simulators.limits import MAX_FIRINGS_AT_ONE_INSTANT
 
@@ -38,7 +38,7 @@ def simulate(net: NetArrays, run: RunArrays, tokens: TokenArrays) -> None:
             halt(run, Status.DONE, NONE)
             return
         if not cursor.started:
-            _begin_replication(net, run)
+            begin_replication(net, run)
             _clear(tokens)
             chosen = begin
         elif cursor.firings >= cursor.firing_limit:
@@ -46,7 +46,7 @@ def simulate(net: NetArrays, run: RunArrays, tokens: TokenArrays) -> None:
             return
         elif cursor.ready_count == 0 and _ends_before_next_event(net, run, tokens):
             if cursor.status == Status.PAUSED:
-                _end_replication(net, run)
+                end_replication(net, run)
             continue
         else:
             chosen = _next_to_fire(net, run, tokens)
@@ -104,7 +104,7 @@ def _ends_before_next_event(net: NetArrays, run: RunArrays, tokens: TokenArrays)
     """Move the clock on to the next event, unless the replication ends or halts before it."""
     cursor, plain, coloured = run.cursor[0], run.agenda[ROOT], tokens.agenda[ROOT]
     due = min(plain.due, coloured.due)
-    if due >= _next_stop(run) and _pass_checkpoints(net, run, due):
+    if due >= next_stop(run) and pass_checkpoints(net, run, due):
         return True
     if due > cursor.now:
         cursor.instant_began = cursor.firings
@@ -134,7 +134,7 @@ def _next_to_fire(net: NetArrays, run: RunArrays, tokens: TokenArrays) -> int:
         index = run.ready[position]
         if tokens.actions[index].ranks_start < tokens.actions[index].ranks_stop:
             _rank(tokens, index)
-    return _take_ready(net, run, cursor.now)
+    return take_ready(net, run, cursor.now)
 
 
 @helper
