@@ -23,10 +23,13 @@ class AnalysisForm(Part):
     def __init__(self, own: Analysis, data: QueryDict | None, given: Mapping[str, Any]) -> None:
         initial = {k: v if isinstance(v, bool) else typed(v) for k, v in given.items()}
         super().__init__(data, initial=initial, prefix="analysis")
+        # A fault tree that names no method picks one.
+        named = "method" in own.model_fields_set
+        default = f"Default: {_METHODS[own.method].lower()}" if named else "The model's default"
         self.fields["method"] = forms.ChoiceField(
             label="Method",
             required=False,
-            choices=[("", f"Default: {_METHODS[own.method].lower()}"), *_METHODS.items()],
+            choices=[("", default), *_METHODS.items()],
         )
         self.fields["horizon"] = forms.CharField(
             label="Horizon",
