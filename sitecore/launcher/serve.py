@@ -44,8 +44,8 @@ def serve(host: str, port: int, workers: int | None, data_dir: Path | None) -> N
         )
         _start_workers(site, workers)
         web.wait_until_ready()
-        _announce(address.url(listener), workers, set_up_path)
         errands.start("compiler", python_module("sitecore.launcher.compiling"))
+        _announce(address.url(listener), workers, set_up_path)
         watch(services, site)
 
 

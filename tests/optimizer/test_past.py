@@ -98,7 +98,7 @@ def test_a_plan_fitted_to_time_replays_whatever_the_clock_says():
     idle = Dear(dies_after=0)
     result = run_study(study, executor=idle, log=log, seconds_spent=5000)
     assert (result.diverged, result.stopped_by) == (False, "seconds")
-    assert result.evaluations > 4
+    assert result.replications > 4 * 8  # Past the pilot, into what was fitted to the time.
     assert result.cpu_seconds == pytest.approx(result.replications / 10)
 
 

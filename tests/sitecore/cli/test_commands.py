@@ -151,7 +151,7 @@ def test_a_study_in_which_everything_fails_says_why(lamp):
 def test_a_terminal_shows_progress_and_ctrl_c_ends_cleanly(lamp, command, progress, words):
     lamp.write_text(LAMP.replace(", step = 1", ""))
     endless = {
-        "evaluate": [lamp, "--horizon", "1e12"],
+        "evaluate": [lamp, "--horizon", "1e6", "--replications", "1e6"],
         "optimize": [study_file(lamp, "[stop]\nevaluations = 1000000\n[strategy]\nname = 'ga'")],
     }
     screen, terminal = pty.openpty()

@@ -42,6 +42,17 @@ def descendants(pid):
     return children.union(*map(descendants, children))
 
 
+def services(site):
+    """The site's processes, without the one that compiles kernels and then ends."""
+    found = set()
+    for pid in descendants(site.process.pid):
+        with suppress(OSError):
+            command = Path(f"/proc/{pid}/cmdline").read_bytes()
+            if command and b"launcher.compiling" not in command:
+                found.add(pid)
+    return found
+
+
 def eventually(condition):
     deadline = time.monotonic() + 60
     while not condition() and time.monotonic() < deadline:
@@ -61,7 +72,7 @@ def test_no_process_outlives_the_site_even_in_mid_job(site, how):
     site.start()
     site.shell("import django_rq; django_rq.get_queue('studies').enqueue('time.sleep', 150)")
     # The message server, the web server, the worker and its job.
-    assert eventually(lambda: len(descendants(site.process.pid)) == 4)
+    assert eventually(lambda: len(services(site)) == 4)
     started = descendants(site.process.pid)
 
     status = site.stop(how)
@@ -82,11 +93,11 @@ def test_a_second_start_keeps_the_people_and_offers_no_set_up_link(site):
 
 
 def test_children_that_die_are_restarted(site):
-    first = descendants(site.start().process.pid)
+    first = services(site.start())
     for pid in first:
         os.kill(pid, signal.SIGKILL)
 
-    assert eventually(lambda: len(descendants(site.process.pid) - first) == len(first))
+    assert eventually(lambda: len(services(site) - first) == len(first))
     assert "Sign in" in fetch(site.url)
 
 
