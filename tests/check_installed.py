@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
-from tests.browser.site_process import PASSWORD, Site
+from tests.site_process import PASSWORD, Site
 
 CHECKOUT = Path(__file__).parent.parent
 

@@ -1,5 +1,6 @@
 """People of every role, a model in the catalogue, and a real message server."""
 
+import os
 import subprocess
 import time
 
@@ -13,6 +14,7 @@ from sitecore.accounts.models import Role, User
 from sitecore.catalogue.publishing import publish
 from sitecore.datadir import DataDirectory
 from sitecore.launcher.redis_server import redis_command
+from tests.servers import NOT_INSTALLED, Servers, are_installed
 
 
 @pytest.fixture
@@ -56,7 +58,19 @@ def maintenance(expert):
 
 
 @pytest.fixture(scope="session")
+def servers():
+    """PostgreSQL and Redis for sites that run as processes: see `Servers.new_site`."""
+    if not are_installed():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(NOT_INSTALLED)
+    with Servers() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
 def redis_server():
+    if "REDIS_URL" in os.environ:
+        yield
+        return
     socket = DataDirectory.from_environment().redis_socket
     with subprocess.Popen(redis_command(socket)) as process:
         while not socket.exists():

@@ -7,7 +7,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.site_process import CHECKOUT, PASSWORD, Site
+from tests.site_process import CHECKOUT, PASSWORD, Site
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 NO_BROWSER = "Browser tests need Chromium on PATH: `apt-get install chromium` gets it on Debian."

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.site_process import PASSWORD
+from tests.site_process import PASSWORD
 
 
 def fill_account(page, username):

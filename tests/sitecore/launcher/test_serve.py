@@ -11,7 +11,7 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
-from tests.browser.site_process import Site
+from tests.site_process import Site
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Reads the processes in /proc.")
 

@@ -8,7 +8,7 @@ import sys
 import time
 from pathlib import Path
 
-CHECKOUT = Path(__file__).parents[2]
+CHECKOUT = Path(__file__).parents[1]
 NETUNE = Path(sys.executable).with_name("netune")
 PASSWORD = "a long enough test password"
 ROLES = {
@@ -23,7 +23,8 @@ SECONDS_TO_START = 600  # The first start compiles the kernels.
 class Site:
     """Has `url` (no closing slash) once started, and `set_up_url` while nobody administers it."""
 
-    def __init__(self, folder, workers=2, netune=NETUNE):
+    def __init__(self, folder, workers=2, netune=NETUNE, settings=None):
+        """`settings` are environment variables, such as those of `Servers.new_site`."""
         self.folder = folder
         self.workers = workers
         self.netune = netune
@@ -32,11 +33,11 @@ class Site:
         self.log = folder / "serve.log"
         foreign = ("DATABASE_URL", "REDIS_URL", "DJANGO_SETTINGS_MODULE", "PYTHONPATH")
         self.environment = {name: os.environ[name] for name in os.environ if name not in foreign}
-        if (
-            netune == NETUNE
-        ):  # The code beside these tests, wherever the command was installed from.
+        # The code beside these tests, wherever the command was installed from.
+        if netune == NETUNE:
             self.environment["PYTHONPATH"] = str(CHECKOUT)
         self.environment["NETUNE_DATA_DIR"] = str(folder / "data")
+        self.environment |= settings or {}
 
     def start(self):
         """After `stop`, starts again on the same data and port."""
