@@ -4,10 +4,10 @@ import os
 from pathlib import Path
 from typing import Any
 
-import dj_database_url
 import django_stubs_ext
 
 from simulators.limits import MAX_FILE_BYTES
+from sitecore import logs, services
 from sitecore.datadir import DataDirectory
 
 django_stubs_ext.monkeypatch()  # Lets annotations such as ModelForm[User] run.
@@ -41,6 +41,7 @@ INSTALLED_APPS = [
     "sitecore.catalogue",
     "sitecore.exchange",
     "sitecore.experiments",
+    "sitecore.operations",
     "sitecore.studies",
 ]
 MIDDLEWARE = [
@@ -81,21 +82,10 @@ STATICFILES_DIRS = [_pages / "static"]
 SERVESTATIC_USE_FINDERS = True
 SERVESTATIC_MAX_AGE = 0
 
-DATABASES: dict[str, Any] = {
-    "default": dj_database_url.parse(url)
-    if (url := os.environ.get("DATABASE_URL"))
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": _data.database}
-}
-if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
-    # Several processes write at once: each takes the lock up front and waits its turn.
-    DATABASES["default"]["OPTIONS"] = {
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 30,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
-    }
+DATABASES = {"default": services.database(_data)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = os.environ.get("REDIS_URL") or f"unix://{_data.redis_socket}"
+REDIS_URL = services.redis_url(_data)
 # A worker takes from these queues in this order.
 RQ_QUEUES = {
     name: {"URL": REDIS_URL, "SERIALIZER": "rq.serializers.JSONSerializer"}
@@ -130,11 +120,4 @@ USE_I18N = False
 USE_TZ = True
 
 LOG_LEVEL = os.environ.get("NETUNE_LOG_LEVEL", "WARNING").upper()
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": LOG_LEVEL},
-    "loggers": {"django.request": {"level": "ERROR"}},
-}
+LOGGING = logs.configuration(LOG_LEVEL)

@@ -4,13 +4,16 @@ import socket
 import sys
 
 import uvicorn
+from django.conf import settings
 from django.urls import get_resolver
 
 from sitecore.asgi import application
 from sitecore.launcher.processes import report_ready
+from sitecore.services import pool_connections
 
 
 def serve_on(listener: socket.socket) -> None:
+    pool_connections(settings.DATABASES["default"])
     config = uvicorn.Config(
         application,
         lifespan="off",

@@ -1,0 +1,39 @@
+"""Log lines, each of which names the study or the experiment that it is about."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, Literal
+
+Subject = Literal["study", "experiment"]
+
+_subject: ContextVar[str] = ContextVar("subject", default="")
+
+
+@contextmanager
+def about(subject: Subject, pk: int) -> Iterator[None]:
+    """Whatever is logged inside, by any library, carries `study=12`."""
+    token = _subject.set(f" {subject}={pk}")
+    try:
+        yield
+    finally:
+        _subject.reset(token)
+
+
+def _name_subject(record: logging.LogRecord) -> bool:
+    record.subject = _subject.get()
+    return True
+
+
+def configuration(level: str) -> dict[str, Any]:
+    line = "%(asctime)s %(levelname)s %(name)s%(subject)s: %(message)s"
+    handler = {"class": "logging.StreamHandler", "formatter": "plain", "filters": [_name_subject]}
+    return {
+        "version": 1,
+        "disable_existing_loggers": False,
+        "formatters": {"plain": {"format": line}},
+        "handlers": {"stderr": handler},
+        "root": {"handlers": ["stderr"], "level": level},
+        "loggers": {"django.request": {"level": "ERROR"}},
+    }
