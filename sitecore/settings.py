@@ -38,6 +38,7 @@ INSTALLED_APPS = [
     "servestatic",
     "sitecore.accounts",
     "sitecore.api",
+    "sitecore.backups",
     "sitecore.catalogue",
     "sitecore.exchange",
     "sitecore.experiments",

@@ -1,0 +1,1 @@
+"""Saving a whole site to one file, and bringing it back."""
