@@ -1,6 +1,5 @@
 """Running tasks on this machine's cores."""
 
-import os
 import threading
 from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
@@ -9,16 +8,11 @@ from queue import Empty, SimpleQueue
 
 from optimizer.study import Study
 from optimizer.work import Outcome, Poll, Task, perform
+from simulators.cores import usable_cores
 
 _POLL_SECONDS = 0.1
 # A task this short is mostly Python, which threads only slow down.
 _CHEAP_SECONDS = 0.002
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

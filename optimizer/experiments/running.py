@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from optimizer.experiments.base import Experiment, Record, Shift
-from optimizer.threads import usable_cores
+from simulators.cores import usable_cores
 
 _POLL_SECONDS = 0.1
 # Several for each worker, so that none idles for long at the end.

@@ -98,8 +98,8 @@ def _check_destination(csv: Path | None, as_json: bool) -> None:
 def _announce(experiment: "Experiment", *, as_result: bool, as_json: bool) -> int:
     """Say what lies ahead, and return the number of threads that it is worth."""
     from optimizer.experiments.running import forecast, time_text
-    from optimizer.threads import usable_cores
     from simulators import warm_up
+    from simulators.cores import usable_cores
 
     if experiment.statistical:
         with output.progress_bar("Starting the simulator"):

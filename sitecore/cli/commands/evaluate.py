@@ -58,8 +58,8 @@ def evaluate(
         "tolerance": tolerance,
     }
     with explained(path):
-        from optimizer.threads import usable_cores
         from simulators import Evaluator, load_model
+        from simulators.cores import usable_cores
         from simulators.errors import located
 
         parameters = values_set(settings)

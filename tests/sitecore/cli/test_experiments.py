@@ -40,7 +40,7 @@ def test_an_interrupted_sweep_gives_what_it_has(monkeypatch):
         return perform(self, index, shift)
 
     monkeypatch.setattr(Sweep, "perform", interrupted)
-    monkeypatch.setattr("optimizer.threads.usable_cores", lambda: 1)
+    monkeypatch.setattr("simulators.cores.usable_cores", lambda: 1)
     result = netune("sweep", "--set", "x=1:30:1", "--json")
     summary = json.loads(result.stdout)
 
