@@ -1,20 +1,20 @@
 """`netune serve`: prepare the data, then run the message server, the workers and the web server."""
 
-import fcntl
 import os
 import socket
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from django.core.management import call_command
 from django.db import DatabaseError, connections
 
+from simulators.cores import usable_cores
 from sitecore.datadir import DataDirectory
 from sitecore.launcher import address
 from sitecore.launcher.environment import choose_site, redis_fault, set_up_django
 from sitecore.launcher.errors import LaunchError
+from sitecore.launcher.locking import sole_use_of
 from sitecore.launcher.processes import Supervisor, interrupt_on_signals, python_module, watch
 from sitecore.launcher.redis_server import redis_command
 
@@ -22,12 +22,12 @@ from sitecore.launcher.redis_server import redis_command
 def serve(host: str, port: int, workers: int | None, data_dir: Path | None) -> None:
     """Run a site until it is interrupted."""
     interrupt_on_signals()
-    workers = _cores() if workers is None else workers
+    workers = usable_cores() if workers is None else workers
     data = choose_site(data_dir)
     # Left in reverse order, so the message server outlasts all that talk to it.
     with (
         suppress(KeyboardInterrupt),
-        _sole_use_of(data),
+        sole_use_of(data),
         address.listen(host, port) as listener,
         Supervisor() as services,
         Supervisor() as site,
@@ -51,23 +51,6 @@ def serve(host: str, port: int, workers: int | None, data_dir: Path | None) -> N
 
 def _say(message: str) -> None:
     print(message, flush=True)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@contextmanager
-def _sole_use_of(data: DataDirectory) -> Iterator[None]:
-    with data.lock.open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise LaunchError(
-                f"Another Netune is already serving {data.path}. "
-                "End it, or choose another folder with --data-dir."
-            ) from None
-        yield
 
 
 def _allow_hosts(listener: socket.socket) -> None:
