@@ -5,6 +5,9 @@ from typing import Any
 from django.forms import BoundField, CheckboxInput, RadioSelect, Select, Widget
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, QueryDict
+from django.views.decorators.http import require_http_methods
+
+a_form = require_http_methods(["GET", "HEAD", "POST"])
 
 
 def posted(request: HttpRequest) -> QueryDict | None:

@@ -1,4 +1,6 @@
-"""Django settings. A site is configured by the environment variables in docs/running.md."""
+"""Django settings. A site is configured by the environment variables in docs/running.md and
+docs/deploying.md.
+"""
 
 import os
 from pathlib import Path
@@ -7,15 +9,11 @@ from typing import Any
 import django_stubs_ext
 
 from simulators.limits import MAX_FILE_BYTES
-from sitecore import logs, services
+from sitecore import deployment, logs, services
+from sitecore.accounts.directory import Directory
 from sitecore.datadir import DataDirectory
 
 django_stubs_ext.monkeypatch()  # Lets annotations such as ModelForm[User] run.
-
-
-def _listed(variable: str) -> list[str]:
-    return os.environ.get(variable, "").replace(",", " ").split()
-
 
 _package = Path(__file__).resolve().parent
 # A wheel carries the pages inside this package; a checkout has them beside it.
@@ -24,7 +22,9 @@ _data = DataDirectory.from_environment()
 
 DEBUG = False
 SECRET_KEY = os.environ.get("NETUNE_SECRET_KEY") or _data.secret_key()
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_listed("NETUNE_ALLOWED_HOSTS")]
+ALLOWED_HOSTS = deployment.allowed_hosts()
+TRUSTED_PROXIES = deployment.trusted_proxies()
+globals().update(deployment.transport_settings())
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -46,14 +46,16 @@ INSTALLED_APPS = [
     "sitecore.studies",
 ]
 MIDDLEWARE = [
+    "sitecore.middleware.ContentSecurityPolicyMiddleware",
+    "sitecore.proxies.ProxyMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "servestatic.middleware.ServeStaticMiddleware",
-    "sitecore.middleware.ContentSecurityPolicyMiddleware",
     "sitecore.middleware.RequestSizeMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "sitecore.accounts.proxy_sign_in.ProxySignInMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -107,7 +109,10 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "accounts:sign_in"
 LOGIN_REDIRECT_URL = "catalogue:list"
-LOGOUT_REDIRECT_URL = "accounts:sign_in"
+PROXY_USER_HEADER = deployment.sign_in_header()
+PROXY_SECRET = os.environ.get("NETUNE_PROXY_SECRET", "")
+PROXY_SIGN_OUT_URL = os.environ.get("NETUNE_PROXY_SIGN_OUT_URL", "")
+LDAP: Directory | None = Directory.from_environment()
 # Cookies ignore ports, so Django's usual names would clash with other sites on the same host.
 SESSION_COOKIE_NAME = "netune_session"
 CSRF_COOKIE_NAME = "netune_csrf"

@@ -1,7 +1,11 @@
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils import timezone
+
+from sitecore.accounts.locking import one_at_a_time
 
 
 class Role(models.TextChoices):
@@ -24,9 +28,22 @@ class UserManager(BaseUserManager["User"]):
         return self.create_user(username, password, role=Role.ADMINISTRATOR)
 
     def get_by_natural_key(self, username: str | None) -> "User":
-        # Tablets capitalise the first letter of whatever is typed.
-        exact = self.filter(username=username).first()
-        return exact or self.get(username__iexact=username)
+        if user := self.named(username or ""):
+            return user
+        raise self.model.DoesNotExist
+
+    def named(self, name: str) -> "User | None":
+        """In any case, since tablets capitalise the first letter of whatever is typed."""
+        if exact := self.filter(username=name).first():
+            return exact
+        # Compared here, because no two databases agree on the case of letters beyond ASCII.
+        alike = [pk for pk, it in self.values_list("pk", "username") if it.lower() == name.lower()]
+        return self.filter(pk__in=alike).first()
+
+    def vouched_for(self, name: str) -> "User":
+        """The account of someone whom the proxy or the directory knows. A new one is a member's."""
+        with one_at_a_time():
+            return self.named(name) or self.create_user(name)
 
 
 class User(AbstractBaseUser):
@@ -65,3 +82,22 @@ class User(AbstractBaseUser):
     def controls(self, owner: "User") -> bool:
         """Whether this person may pause, stop or delete what `owner` started."""
         return self.is_active and (self.pk == owner.pk or self.is_administrator)
+
+
+class FailedSignIn(models.Model):
+    """A recent wrong password. `sitecore.accounts.attempts` counts them."""
+
+    account = models.CharField(max_length=64, db_index=True, help_text="A hash.")
+    source = models.CharField(max_length=64, db_index=True, help_text="An address or a browser.")
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.source} at {self.at}"
+
+
+def is_user_name(text: str) -> bool:
+    try:
+        User._meta.get_field("username").clean(text, None)
+    except ValidationError:
+        return False
+    return True

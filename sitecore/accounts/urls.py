@@ -1,5 +1,3 @@
-from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.views import LogoutView
 from django.urls import path
 
 from sitecore.accounts import views
@@ -8,7 +6,7 @@ app_name = "accounts"
 
 urlpatterns = [
     path("sign-in/", views.SignInView.as_view(), name="sign_in"),
-    path("sign-out/", login_not_required(LogoutView.as_view()), name="sign_out"),
+    path("sign-out/", views.sign_out, name="sign_out"),
     path("set-up/<str:token>/", views.set_up, name="set_up"),
     path("password/", views.change_password, name="password"),
     path("people/", views.people, name="people"),

@@ -18,6 +18,7 @@ def serve_on(listener: socket.socket) -> None:
         application,
         lifespan="off",
         log_config=None,
+        proxy_headers=False,  # sitecore.proxies decides whose word to take.
         server_header=False,
         timeout_graceful_shutdown=2,
     )
