@@ -1,15 +1,13 @@
 """What the commands that run experiments share: their options, the run and its report."""
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from sitecore.cli import output
-from sitecore.cli.assignments import pairs
-from sitecore.cli.common import INTERRUPTED
+from sitecore.cli.common import INTERRUPTED, option
 
 if TYPE_CHECKING:
     from optimizer.experiments import Experiment
@@ -18,10 +16,6 @@ if TYPE_CHECKING:
 STANDARD_OUTPUT = Path("-")
 # A unit this short is mostly Python, which threads only slow down.
 _CHEAP_SECONDS = 0.002
-
-
-def option(metavar: str, help: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
 
 
 ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="The model file.")]
@@ -46,10 +40,6 @@ DryRun = Annotated[
 
 def given(**settings: Any) -> dict[str, Any]:
     return {key: value for key, value in settings.items() if value is not None}
-
-
-def assignments(texts: Sequence[str] | None) -> dict[str, str]:
-    return pairs("--set", texts)
 
 
 def run_and_report(

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from sitecore.cli import experiment_view as view
-from sitecore.cli.common import AsJson, Net, explained
+from sitecore.cli.common import AsJson, Net, explained, option
 
 _STRATEGY = 'A name, several (pso,ga), or one with settings ("pso:population=10"). May be repeated.'
 _TOLERANCE = "A run succeeds if its value ends this close to the optimum."
@@ -16,11 +16,11 @@ def compare(
     path: Annotated[
         Path, typer.Argument(metavar="STUDY|MODEL", help="A study file, or a model file.")
     ],
-    strategies: Annotated[list[str], view.option("NAME", _STRATEGY, "--strategy")],
-    seeds: Annotated[int | None, view.option("N", "Runs of each strategy; 10 by default.")] = None,
-    seed: Annotated[int | None, view.option("S", "The first seed; the study's, or 1.")] = None,
-    evaluations: Annotated[int | None, view.option("N", "The budget of each run.")] = None,
-    tolerance: Annotated[str | None, view.option("GAP", _TOLERANCE)] = None,
+    strategies: Annotated[list[str], option("NAME", _STRATEGY, "--strategy")],
+    seeds: Annotated[int | None, option("N", "Runs of each strategy; 10 by default.")] = None,
+    seed: Annotated[int | None, option("S", "The first seed; the study's, or 1.")] = None,
+    evaluations: Annotated[int | None, option("N", "The budget of each run.")] = None,
+    tolerance: Annotated[str | None, option("GAP", _TOLERANCE)] = None,
     net: Net = None,
     csv: view.Csv = None,
     as_json: AsJson = False,

@@ -2,43 +2,47 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sitecore.cli import output
 from sitecore.cli.assignments import pairs, values_set
-from sitecore.cli.common import AsJson, Dialect, Net, explained, print_import_notes, start_kernels
+from sitecore.cli.common import (
+    AsJson,
+    Dialect,
+    Net,
+    explained,
+    option,
+    print_import_notes,
+    start_kernels,
+)
 
 if TYPE_CHECKING:
     from simulators import Estimate, Model, Result
 
 
-def _option(metavar: str, help: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
-
-
 def evaluate(
     path: Annotated[Path, typer.Argument(metavar="MODEL", help="The model file.")],
     settings: Annotated[
-        list[str] | None, _option("NAME=VALUE", "Set a parameter. May be repeated.", "--set")
+        list[str] | None, option("NAME=VALUE", "Set a parameter. May be repeated.", "--set")
     ] = None,
     measure: Annotated[
         list[str] | None,
-        _option("NAME=EXPRESSION", "Report this instead of the model's measures. May be repeated."),
+        option("NAME=EXPRESSION", "Report this instead of the model's measures. May be repeated."),
     ] = None,
-    method: Annotated[str | None, _option("M", "The method of analysis.")] = None,
-    horizon: Annotated[str | None, _option("T", "The model time at which a run ends.")] = None,
-    replications: Annotated[str | None, _option("N", "Run this many replications.")] = None,
-    confidence: Annotated[str | None, _option("C", "Of the intervals, such as 0.99.")] = None,
+    method: Annotated[str | None, option("M", "The method of analysis.")] = None,
+    horizon: Annotated[str | None, option("T", "The model time at which a run ends.")] = None,
+    replications: Annotated[str | None, option("N", "Run this many replications.")] = None,
+    confidence: Annotated[str | None, option("C", "Of the intervals, such as 0.99.")] = None,
     relative_error: Annotated[
-        str | None, _option("E", "Run until every half-width is this share of its value.")
+        str | None, option("E", "Run until every half-width is this share of its value.")
     ] = None,
-    time_step: Annotated[str | None, _option("DT", "For methods that step through time.")] = None,
+    time_step: Annotated[str | None, option("DT", "For methods that step through time.")] = None,
     extrapolate: Annotated[
         bool, typer.Option("--extrapolate", help="Extrapolate from two time steps to step 0.")
     ] = False,
-    tolerance: Annotated[str | None, _option("E", "Of the exact and the proxel method.")] = None,
+    tolerance: Annotated[str | None, option("E", "Of the exact and the proxel method.")] = None,
     seed: Annotated[
         int, typer.Option(metavar="S", min=0, max=2**63 - 1, help="Fixes the random numbers.")
     ] = 1,

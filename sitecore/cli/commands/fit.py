@@ -1,28 +1,28 @@
 """`netune fit`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sitecore.cli import output
-from sitecore.cli.common import AsJson, explained
+from sitecore.cli.common import AsJson, explained, option
 
 if TYPE_CHECKING:
     from simulators.fitting import FitReport
 
 
-def _named(explanation: str, metavar: str = "NAME") -> Any:
-    return typer.Option(metavar=metavar, help=explanation)
-
-
 def fit(
     data: Annotated[Path, typer.Argument(metavar="DATA", help="A CSV or Excel file of durations.")],
-    column: Annotated[str | None, _named("The column of durations.")] = None,
-    censored: Annotated[str | None, _named("The column that marks those still running.")] = None,
-    ended: Annotated[str | None, _named("Or the column that marks those that have ended.")] = None,
-    sheet: Annotated[str | None, _named("The sheet of a workbook.")] = None,
-    decimal: Annotated[str | None, _named("The decimal mark, if it is unclear.", "MARK")] = None,
+    column: Annotated[str | None, option("NAME", "The column of durations.")] = None,
+    censored: Annotated[
+        str | None, option("NAME", "The column that marks those still running.")
+    ] = None,
+    ended: Annotated[
+        str | None, option("NAME", "Or the column that marks those that have ended.")
+    ] = None,
+    sheet: Annotated[str | None, option("NAME", "The sheet of a workbook.")] = None,
+    decimal: Annotated[str | None, option("MARK", "The decimal mark, if it is unclear.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit distributions to measured durations, and rank them."""

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from sitecore.cli import experiment_view as view
-from sitecore.cli.common import AsJson, Dialect, Net, explained, print_import_notes
+from sitecore.cli.assignments import pairs
+from sitecore.cli.common import AsJson, Dialect, Net, explained, option, print_import_notes
 
 _SET = "Set a parameter or, with --sobol, give it a range (0:1) or a list. May be repeated."
 _PARAMETER = "Take the gradient in this parameter only. May be repeated."
@@ -13,15 +14,15 @@ _PARAMETER = "Take the gradient in this parameter only. May be repeated."
 
 def sensitivity(
     path: view.ModelPath,
-    settings: Annotated[list[str] | None, view.option("NAME=VALUES", _SET, "--set")] = None,
-    parameters: Annotated[list[str] | None, view.option("NAME", _PARAMETER, "--parameter")] = None,
+    settings: Annotated[list[str] | None, option("NAME=VALUES", _SET, "--set")] = None,
+    parameters: Annotated[list[str] | None, option("NAME", _PARAMETER, "--parameter")] = None,
     step: Annotated[
-        str | None, view.option("SHARE", "How far to move a parameter, such as 0.05.")
+        str | None, option("SHARE", "How far to move a parameter, such as 0.05.")
     ] = None,
     sobol: Annotated[
         bool, typer.Option("--sobol", help="Give Sobol indices over ranges, not gradients.")
     ] = False,
-    samples: Annotated[int | None, view.option("N", "For --sobol: a power of two.")] = None,
+    samples: Annotated[int | None, option("N", "For --sobol: a power of two.")] = None,
     outputs: view.Outputs = None,
     method: view.Method = None,
     horizon: view.Horizon = None,
@@ -56,7 +57,7 @@ def sensitivity(
             raise ModelError("it goes with --sobol.", "--samples")
         document = view.given(
             kind="sobol" if sobol else "gradients",
-            values=view.assignments(settings),
+            values=pairs("--set", settings),
             parameters=parameters,
             step=step,
             samples=samples,

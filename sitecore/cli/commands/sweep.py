@@ -3,14 +3,15 @@
 from typing import Annotated
 
 from sitecore.cli import experiment_view as view
-from sitecore.cli.common import AsJson, Dialect, Net, explained, print_import_notes
+from sitecore.cli.assignments import pairs
+from sitecore.cli.common import AsJson, Dialect, Net, explained, option, print_import_notes
 
 _SET = "Give a parameter a value, a list (1,2,5), a range (0:1:0.1) or all. May be repeated."
 
 
 def sweep(
     path: view.ModelPath,
-    settings: Annotated[list[str] | None, view.option("NAME=VALUES", _SET, "--set")] = None,
+    settings: Annotated[list[str] | None, option("NAME=VALUES", _SET, "--set")] = None,
     outputs: view.Outputs = None,
     method: view.Method = None,
     horizon: view.Horizon = None,
@@ -40,7 +41,7 @@ def sweep(
 
         document = view.given(
             kind="sweep",
-            values=view.assignments(settings),
+            values=pairs("--set", settings),
             outputs=outputs,
             analysis=analysis,
             seed=seed,
