@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar, TypeAlias
 from pydantic import Field
 
 from optimizer.work import Log, MemoryLog
-from simulators import Model
+from simulators import Evaluator, Model
 from simulators.schema import Whole
 
 Record: TypeAlias = dict[str, Any]
@@ -62,8 +62,12 @@ class Experiment(ABC):
 
     @property
     @abstractmethod
-    def statistical(self) -> bool:
+    def evaluator(self) -> Evaluator:
         """Asking builds the solver, and so raises ``ModelError`` if the method does not apply."""
+
+    @property
+    def statistical(self) -> bool:
+        return self.evaluator.statistical
 
     @property
     def typical_units(self) -> Sequence[int]:

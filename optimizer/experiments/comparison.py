@@ -15,7 +15,7 @@ from optimizer.exports.wording import counted
 from optimizer.space import Choice, Value
 from optimizer.strategies import build_strategy
 from optimizer.study import Study
-from simulators import Estimate, Model, ModelError
+from simulators import Estimate, Evaluator, Model, ModelError
 from simulators.schema import Number, Table, Whole, shorthand, validate
 
 DEFAULT_SEEDS = 10
@@ -69,8 +69,8 @@ class Comparison(Experiment):
         return f"{counted(self.size, 'run')}{each} ({strategies} × {seeds})"
 
     @property
-    def statistical(self) -> bool:
-        return self.study.evaluator.statistical
+    def evaluator(self) -> Evaluator:
+        return self.study.evaluator
 
     @property
     def typical_units(self) -> Sequence[int]:

@@ -15,7 +15,7 @@ from optimizer.experiments.differences import SCHEDULES, Slope, secants, settle
 from optimizer.experiments.limits import MAX_SENSITIVITY_PARAMETERS
 from optimizer.experiments.pairing import Floats
 from optimizer.exports.wording import counted
-from simulators import Model, ModelError, Parameter
+from simulators import Evaluator, Model, ModelError, Parameter
 from simulators.errors import located
 from simulators.schema import Number, validate
 
@@ -87,8 +87,8 @@ class Gradients(Experiment):
         return f"{counted(self.size, 'parameter')}, about {points:,} points"
 
     @property
-    def statistical(self) -> bool:
-        return self.bench.evaluator.statistical
+    def evaluator(self) -> Evaluator:
+        return self.bench.evaluator
 
     def perform(self, index: int, shift: Shift) -> Record:
         name = self.names[index]

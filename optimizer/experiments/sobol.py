@@ -15,7 +15,7 @@ from optimizer.experiments.limits import MAX_SENSITIVITY_PARAMETERS, MAX_SOBOL_P
 from optimizer.experiments.pairing import Floats
 from optimizer.records import finite
 from optimizer.space import Space
-from simulators import Model, ModelError
+from simulators import Evaluator, Model, ModelError
 from simulators.estimation.intervals import t_quantile
 from simulators.schema import Whole, validate
 
@@ -79,8 +79,8 @@ class Sobol(Experiment):
         return f"{self._points:,} points ({self.size:,} samples of {len(self.space)} parameters)"
 
     @property
-    def statistical(self) -> bool:
-        return self.bench.evaluator.statistical
+    def evaluator(self) -> Evaluator:
+        return self.bench.evaluator
 
     @cached_property
     def _design(self) -> Floats:

@@ -10,7 +10,7 @@ from optimizer.experiments.bench import Bench, BenchTable, derived_seed, reason
 from optimizer.experiments.limits import MAX_POINTS
 from optimizer.exports.wording import counted
 from optimizer.space import Value
-from simulators import Model, ModelError
+from simulators import Evaluator, Model, ModelError
 from simulators.schema import validate
 
 
@@ -49,8 +49,8 @@ class Sweep(Experiment):
         return counted(self.size, "point") + (f" ({sizes})" if len(self.axes) > 1 else "")
 
     @property
-    def statistical(self) -> bool:
-        return self.bench.evaluator.statistical
+    def evaluator(self) -> Evaluator:
+        return self.bench.evaluator
 
     def place(self, index: int) -> list[int]:
         """A unit's position on each axis. The path snakes, so each point is next to the last."""

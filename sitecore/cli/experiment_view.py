@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sitecore.cli import output
-from sitecore.cli.common import INTERRUPTED, option
+from sitecore.cli.common import INTERRUPTED, option, start_kernels
 
 if TYPE_CHECKING:
     from optimizer.experiments import Experiment
@@ -88,12 +88,9 @@ def _check_destination(csv: Path | None, as_json: bool) -> None:
 def _announce(experiment: "Experiment", *, as_result: bool, as_json: bool) -> int:
     """Say what lies ahead, and return the number of threads that it is worth."""
     from optimizer.experiments.running import forecast, time_text
-    from simulators import warm_up
     from simulators.cores import usable_cores
 
-    if experiment.statistical:
-        with output.progress_bar("Starting the simulator"):
-            warm_up()
+    start_kernels(experiment.evaluator)
     found = forecast(experiment, patience=1.0)
     cheap = found.cpu_seconds < _CHEAP_SECONDS * experiment.size
     threads = 1 if cheap else min(usable_cores(), experiment.size)

@@ -85,3 +85,17 @@ def test_a_fault_gets_one_message(arguments, message):
 
     assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
     assert message in result.stderr
+
+
+def test_the_solver_in_use_is_started_before_the_time_is_forecast(monkeypatch, tmp_path):
+    started = []
+    monkeypatch.setattr("simulators.warming.warm_up", started.append)
+    path = tmp_path / "lamp.toml"
+    path.write_text(
+        "parameters.r = 1\nplaces.on = 1\n"
+        'transitions.fail = { from = "on", delay = "exponential(rate=r)" }'
+    )
+    flags = ["--set", "r=1,2", "--method", "exact", "--horizon", "1", "--dry-run"]
+
+    assert CliRunner().invoke(app, ["sweep", str(path), *flags]).exit_code == 0
+    assert started == ["exact"]
