@@ -31,6 +31,7 @@ from simulators.limits import MAX_EXPRESSION_CHARACTERS, MAX_EXPRESSION_DEPTH
 
 KEYWORDS = frozenset({"and", "or", "not", "if", "else"})
 
+_MOST_TYPING_ERRORS = 20
 _GRAMMAR = r"""
 ?expression: either | either "if" either "else" expression -> conditional
 ?either: both ("or" both)*
@@ -145,6 +146,17 @@ def _parser() -> lark.Lark:
     return lark.Lark(
         _GRAMMAR, start="expression", parser="lalr", lexer="basic", transformer=_TreeBuilder()
     )
+
+
+def tokens_in(text: str) -> list[lark.Token]:
+    """A few characters that the language lacks are passed over, as the text may be half typed."""
+    for _ in range(_MOST_TYPING_ERRORS):
+        try:
+            return list(_parser().lex(text))
+        except lark.UnexpectedInput as error:
+            position = error.pos_in_stream or 0
+            text = f"{text[:position]} {text[position + 1 :]}"
+    return []
 
 
 @lru_cache(maxsize=4096)

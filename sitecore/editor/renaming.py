@@ -6,12 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import lark
-
 from simulators import ModelError
 from simulators.errors import excerpt
 from simulators.expressions.evaluation import CONSTANTS
-from simulators.expressions.parser import _parser
+from simulators.expressions.parser import tokens_in
 from simulators.expressions.scope import check_names
 from simulators.files import Document
 from simulators.measures import AGGREGATES
@@ -34,7 +32,6 @@ _AGGREGATES = {**AGGREGATES, "mean": ("transition", "expression")}  # Coloured n
 _FORMULAS = {"objectives", "constraints"}
 _NOT_NAMESPACES = {"objectives", "analysis", "layout"}
 _BUILT_IN = {*CONSTANTS, "time", "horizon", "infinite"}
-_MOST_TYPING_ERRORS = 20
 _COMMENT = re.compile("#.*")
 
 
@@ -164,7 +161,7 @@ def _is_prose(path: Path) -> bool:
 def _mentions(text: str, *, has_lines: bool) -> Iterator[_Mention]:
     if has_lines:
         text = _COMMENT.sub(lambda comment: " " * len(comment[0]), text)
-    tokens = _tokens(text)
+    tokens = tokens_in(text)
     calls: list[str] = []
     for index, token in enumerate(tokens):
         before = tokens[index - 1] if index else ""
@@ -184,14 +181,3 @@ def _mentions(text: str, *, has_lines: bool) -> Iterator[_Mention]:
             else:
                 role = "aggregated" if any(call in _AGGREGATES for call in calls) else "value"
             yield _Mention(str(token), token.start_pos or 0, role)
-
-
-def _tokens(text: str) -> list[lark.Token]:
-    """A few characters that the language lacks are passed over, as the text may be half typed."""
-    for _ in range(_MOST_TYPING_ERRORS):
-        try:
-            return list(_parser().lex(text))
-        except lark.UnexpectedInput as error:
-            position = error.pos_in_stream or 0
-            text = f"{text[:position]} {text[position + 1 :]}"
-    return []
