@@ -5,10 +5,11 @@ from typing import Any
 
 from simulators.coloured.folding import added
 from simulators.coloured.net import ColouredNet, Place
-from simulators.coloured.tables import TokensTable
+from simulators.coloured.tables import TokensTable, TransitionTable
 from simulators.expressions import parse
 from simulators.expressions.printing import to_text
 from simulators.net import Transition
+from simulators.net.elements import arcs_of, transition_position
 
 
 def describe(net: ColouredNet, layout: Mapping[str, tuple[float, float]]) -> dict[str, Any]:
@@ -33,24 +34,22 @@ def describe(net: ColouredNet, layout: Mapping[str, tuple[float, float]]) -> dic
                 "timing": Transition(delay=parse(t.delay) if t.delay else None).timing,
                 "delay": t.delay or "",
                 "guard": t.guard or "",
-                "position": None if name in net.places else layout.get(name),
+                "position": transition_position(name, net.places, layout),
                 "each": t.each,
             }
             for name, t in table.transitions.items()
         ],
         "arcs": [
-            {"place": place, "transition": name, "kind": kind, "multiplicity": _inscription(items)}
+            arc
             for name, t in table.transitions.items()
-            for kind, arcs in (
-                ("input", t.inputs),
-                ("output", t.outputs),
-                ("inhibitor", t.inhibit),
-                ("input", t.read),
-                ("output", t.read),
-            )
-            for place, items in arcs.items()
+            for arc in arcs_of(name, _by_kind(t), _inscription)
         ],
     }
+
+
+def _by_kind(t: TransitionTable) -> list[tuple[str, Mapping[str, Sequence[TokensTable]]]]:
+    plain = [("input", t.inputs), ("output", t.outputs), ("inhibitor", t.inhibit)]
+    return [*plain, ("input", t.read), ("output", t.read)]
 
 
 def _count(place: Place) -> str:

@@ -1,5 +1,6 @@
 """What a page needs to draw a net."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from simulators.coloured import drawing
@@ -7,7 +8,8 @@ from simulators.coloured.net import ColouredNet
 from simulators.expressions import Expression
 from simulators.expressions.printing import to_text
 from simulators.model import Model
-from simulators.net import Net
+from simulators.net import Net, Transition
+from simulators.net.elements import arcs_of, transition_position
 
 
 def describe(model: Model) -> dict[str, Any] | None:
@@ -28,21 +30,20 @@ def describe(model: Model) -> dict[str, Any] | None:
                 "timing": transition.timing,
                 "delay": _text(transition.delay),
                 "guard": _text(transition.guard),
-                "position": None if name in net.places else model.layout.get(name),
+                "position": transition_position(name, net.places, model.layout),
             }
             for name, transition in net.transitions.items()
         ],
         "arcs": [
-            {"place": place, "transition": name, "kind": kind, "multiplicity": to_text(count)}
+            arc
             for name, transition in net.transitions.items()
-            for kind, arcs in (
-                ("input", transition.inputs),
-                ("output", transition.outputs),
-                ("inhibitor", transition.inhibitors),
-            )
-            for place, count in arcs.items()
+            for arc in arcs_of(name, _by_kind(transition), to_text)
         ],
     }
+
+
+def _by_kind(t: Transition) -> list[tuple[str, Mapping[str, Expression]]]:
+    return [("input", t.inputs), ("output", t.outputs), ("inhibitor", t.inhibitors)]
 
 
 def _text(expression: Expression | None) -> str:
