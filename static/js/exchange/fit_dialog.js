@@ -3,8 +3,7 @@
 import { ask, html, newId } from "../dom.js";
 import { fitReport } from "./fit_report.js";
 
-const FIT_URL = "/exchange/fit/";
-const MOST_MEGABYTES = 32;
+const setup = JSON.parse(document.getElementById("fit-setup").textContent);
 const PROMPTS = { sheet: "Choose the sheet.", column: "Choose the one with the durations.", decimal: "Choose the decimal mark." };
 
 const load = (tag, attributes) => new Promise((done) => document.head.append(html(tag, { ...attributes, onload: done, onerror: done })));
@@ -83,14 +82,14 @@ function build() {
     if (selects.marks.value.replace(/^\w+:/, "") === selects.column.value) selects.marks.value = "";
     const body = (latest = new FormData());
     const [file] = picker.files;
-    let answer = file ? { error: `${file.name} is larger than the limit of ${MOST_MEGABYTES} MB.` } : {};
-    if (file?.size <= MOST_MEGABYTES * 2 ** 20) {
+    let answer = file ? { error: `${file.name} is larger than the limit of ${setup.mostBytes / 2 ** 20} MB.` } : {};
+    if (file?.size <= setup.mostBytes) {
       body.set("file", file);
       for (const [key, control] of Object.entries(selects)) body.set(key, control.value);
       element.ariaBusy = "true";
       results.inert = true;
       status.textContent = "Fitting…";
-      answer = await ask(FIT_URL, body);
+      answer = await ask(setup.url, body);
     }
     if (body !== latest) return;
     element.ariaBusy = "false";

@@ -6,6 +6,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from simulators.limits import MAX_FILE_BYTES
+
 HOURS = np.random.default_rng(1).exponential(5, 60).round(2) + 0.01
 
 
@@ -71,3 +73,8 @@ def test_an_unreadable_cell_is_reported_with_its_row_and_the_choices_stay(fit):
 def test_a_fit_ends_when_its_time_is_up(fit, monkeypatch):
     monkeypatch.setattr("sitecore.catalogue.previews.MAX_SECONDS", 0)
     assert "Try fewer rows" in fit(b"hours\n1.5\n2.5\n4.5\n")["error"]
+
+
+def test_the_editor_tells_the_dialog_where_to_send_how_much(client_for, expert):
+    page = client_for(expert).get(reverse("catalogue:add")).text
+    assert f'{{"url": "{reverse("exchange:fit")}", "mostBytes": {MAX_FILE_BYTES}}}' in page
