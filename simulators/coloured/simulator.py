@@ -79,6 +79,8 @@ def _table(rows: Sequence[Mapping[str, int]], dtype: np.dtype[Any]) -> Array:
 class _Wired(WiredNet):
     """`room` is the size of each pool. Runs that need more raise it for those to come."""
 
+    is_plain = False
+
     def __init__(self, net: ColouredNet, statistics: Sequence[Statistic]) -> None:
         self.lowering = lowering = Lowering(net, statistics)
         super().__init__(lowering.skeleton, lowering.statistics)

@@ -143,9 +143,13 @@ class Result:
         return measures, list(faults.values())
 
     def _unit(self, statistic: int) -> float:
-        """What one token, or one firing, adds to a replication's statistic."""
+        """What one token, or one firing, adds to a replication's statistic.
+
+        To a horizon the token may stay throughout, and in steady state until the net has mixed.
+        """
         length: float = self.setting.horizon or self.details.get("run_length", 1.0)
-        units = {"integral": length, "throughput": 1 / length}
+        stay: float = self.details.get("mixing_time", length)
+        units = {"integral": length, "throughput": 1 / length, "average": stay / length}
         return units.get(self.definitions.statistics[statistic].aggregate, 1.0)
 
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from simulators.expressions.syntax import Name
 from simulators.kernels.jit import Array
 from simulators.limits import MAX_REPLICATIONS
 from simulators.measures import Statistic
+from simulators.simulation.rare_states import longest_stay
 from simulators.simulation.runs import Job, Run
 from simulators.simulation.wiring import Wiring
 
@@ -48,12 +50,16 @@ _PILOT_REPLICATION = range(MAX_REPLICATIONS, MAX_REPLICATIONS + 1)
 
 @dataclass(frozen=True)
 class Window:
-    """Each replication drops `warm_up`, and then measures for `length`."""
+    """Each replication drops `warm_up`, and then measures for `length`.
+
+    Within `mixing_time` the net forgets its marking, as far as the pilot can tell.
+    """
 
     warm_up: float
     length: float
     pilot_events: int = 0
     warnings: tuple[str, ...] = ()
+    mixing_time: float = math.inf
 
 
 class Pilot:
@@ -81,7 +87,7 @@ class Pilot:
             run = job.start(_PILOT_REPLICATION, length * _CHECKPOINTS)
             series = self._series(run, monitor)
             spent += run.events
-            window = self._judge(run, series, length, job.max_events)
+            window = self._judge(run, series, length, job)
             if window:
                 return replace(window, pilot_events=spent)
             length *= 2
@@ -96,11 +102,11 @@ class Pilot:
         series[:, ~self._matters] = 0.0
         return series
 
-    def _judge(self, run: Run, series: Array, length: float, max_events: int) -> Window | None:
+    def _judge(self, run: Run, series: Array, length: float, job: Job) -> Window | None:
         """The window, or None if the pilot has to go on."""
         events = run.events
         # The next pilot, and then ten replications, have to fit into `max_events`.
-        exhausted = events > min(_EVENTS_TO_SETTLE, max_events / 20) or length > 1e290
+        exhausted = events > min(_EVENTS_TO_SETTLE, job.max_events / 20) or length > 1e290
         if (unsettled := np.flatnonzero(_correlated(series[_EARLY:]))).size:
             if exhausted or events > _EVENTS_TO_JUDGE_GROWTH:
                 self._refuse_growth(run, series[:, self._measured :], exhausted)
@@ -119,11 +125,15 @@ class Pilot:
                 f"The delay of {listing(slow)} is long compared with a run, so its effect may be "
                 "missed. Set warm_up and run_length, or use a numerical method.",
             )
-        rare = run.state.activities["firings"].min() < _FEW_FIRINGS
-        if rare and events < _EVENTS_FOR_RARE_FIRINGS and not exhausted:
+        rare = run.state.activities["firings"] < _FEW_FIRINGS
+        if rare.any() and events < _EVENTS_FOR_RARE_FIRINGS and not exhausted:
             return None
         warm_up = (_WARM_UP_BATCHES + 4 * _batches_of_start(series)) * length / _BATCHES
-        return Window(warm_up, _RUN_PER_WARM_UP * warm_up, warnings=warnings)
+        window = Window(warm_up, _RUN_PER_WARM_UP * warm_up, warnings=warnings)
+        if warnings or not self._wired.is_plain:
+            return window
+        stay = longest_stay(compress(self._net.transitions.values(), rare), job.parameters)
+        return replace(window, mixing_time=length / _BATCHES + stay)
 
     def _slow_clocks(self, run: Run, length: float) -> list[str]:
         """Transitions with so long still to wait that the pilot cannot have seen much of them."""

@@ -55,7 +55,11 @@ class SteadyState:
             # However many workers repeat the pilot, it counts once.
             events=sample.events + (window.pilot_events if 0 in replications else 0),
             warnings=window.warnings,
-            details={"warm_up": window.warm_up, "run_length": window.length},
+            details={
+                "warm_up": window.warm_up,
+                "run_length": window.length,
+                "mixing_time": min(window.mixing_time, window.length),
+            },
         )
 
     def _replicate(self, job: Job, window: Window, number: int, monitor: Monitor) -> Sample:

@@ -38,6 +38,9 @@ Span = tuple[int, int]
 class WiredNet:
     """A compiled net with the statistics to gather, and the lists of what each firing affects."""
 
+    is_plain = True
+    """Whether `compiled.net` says all that there is to say of the net's behaviour."""
+
     def __init__(self, net: Net, statistics: Sequence[Statistic]) -> None:
         self.statistics = statistics
         self.compiled = compiled = self._compile(net, [s.expression or ZERO for s in statistics])
