@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 
 from simulators.errors import ModelError, SimulationError
-from simulators.expressions import Value, evaluate
+from simulators.expressions import Expression, Value, evaluate
 from simulators.kernels.records import NetArrays
 from simulators.limits import MAX_TOKENS
 from simulators.net import INFINITE
 from simulators.net.compiler import Check, CompiledNet
+from simulators.net.prospects import can_never_hold
 from simulators.net.requirements import Requirement, check
 
 _PLACES_IN_A_MESSAGE = 8
@@ -35,6 +36,9 @@ class Scene:
         if len(held) > _PLACES_IN_A_MESSAGE:
             held[_PLACES_IN_A_MESSAGE:] = ["…"]
         return ", ".join(held) or "no tokens"
+
+    def rules_out(self, condition: Expression) -> bool:
+        return can_never_hold(self._net, condition, self._known)
 
     def where(self, transition: int) -> str:
         return self._net.origin("transitions", list(self._net.transitions)[transition])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -29,6 +30,9 @@ _MOST_SLICE_WORK = 4_000_000
 # After this share of `max_events`, a replication that is nowhere near its end is given up.
 _EARLY_VERDICT = 0.05
 _HOPELESS = 1e-4
+# So many firings take longer than it takes to ask whether a replication waits in vain.
+_FIRST_DOUBT = 10_000_000
+_MOST_DOUBTED = 4
 _LOOP_SAMPLE = 10_000
 
 
@@ -78,7 +82,13 @@ class Run:
     def complete(self, monitor: Monitor) -> Array:
         """Run to the end, and give the observations by replication, checkpoint and statistic."""
         limit = self._job.max_events
-        if not self.advance(int(limit * _EARLY_VERDICT), monitor):
+        verdict = int(limit * _EARLY_VERDICT)
+        done = self.advance(min(verdict, _FIRST_DOUBT), monitor)
+        if not done and verdict > _FIRST_DOUBT:
+            self._refuse_vain_waiting()
+            done = self.advance(verdict, monitor)
+        if not done:
+            self._refuse_vain_waiting()
             hopeless = self.cursor["now"] < _HOPELESS * self._checkpoints[-1]
             if hopeless or not self.advance(limit, monitor):
                 raise self._endless()
@@ -165,17 +175,27 @@ class Run:
             scene.where(looping[0]),
         )
 
-    def _awaited(self) -> Statistic | None:
+    def _awaited(self) -> list[Statistic]:
         statistics = self.state.statistics
         waiting = (statistics["tally"] == Tally.FIRST_TIME) & (statistics["level"] == 0)
-        return self._job.wired.statistics[int(np.argmax(waiting))] if waiting.any() else None
+        return list(compress(self._job.wired.statistics, waiting))
+
+    def _refuse_vain_waiting(self) -> None:
+        for awaited in self._awaited()[:_MOST_DOUBTED] if self._job.wired.is_plain else ():
+            if self.scene.rules_out(awaited.expression or ZERO):
+                raise self.scene.error(
+                    "no firings can lead from here to a marking in which the condition holds, so "
+                    "the mean time to it is infinite. Check the condition, or ask with reached(…) "
+                    "for the chance that it holds.",
+                    awaited.where,
+                )
 
     def _dead(self) -> SimulationError:
         if awaited := self._awaited():
             return self.scene.error(
                 "the net reached a dead marking before the condition held, so the mean time to "
                 "it is infinite. reached(…) gives the chance that it holds.",
-                awaited.where,
+                awaited[0].where,
             )
         return self.scene.error(
             "the net reached a dead marking, in which nothing can fire, so there is no steady "
@@ -188,7 +208,7 @@ class Run:
         awaited = self._awaited()
         if awaited and self.cursor["checkpoint"] == len(self._checkpoints):
             problem = f"the condition has not held in {firings:,} firings of one replication."
-            return scene.error(f"{problem} If it is only rare, raise max_events.", awaited.where)
+            return scene.error(f"{problem} If it is only rare, raise max_events.", awaited[0].where)
         return scene.error(
             f"one replication took {firings:,} firings, most of them of this transition, and is "
             f"far from its end at time {self._checkpoints[-1]:g}. Check the delays, shorten the "
