@@ -138,7 +138,12 @@ class WinnerSelection(Selection):
     def _account(self, fresh: Entry | None) -> str:
         if fresh is None:
             return ""
-        again = f"was estimated again on {fresh.score.replications:,} fresh replications."
+        again = (
+            f"was checked with {fresh.score.replications:,} fresh replications, so that its value "
+            "owes nothing to luck in the search."
+        )
         if not self._race.spent:
             return f"The best point {again}"
-        return f"Then {len(self._race.ranking)} finalists raced, and the winner {again}"
+        return (
+            f"Then the best {len(self._race.ranking)} were compared again, and the winner {again}"
+        )

@@ -41,7 +41,7 @@ def test_a_small_space_is_raced_outright():
     assert result.best.parameters == {"x": 1, "y": -2.5}
     assert len(spent) == 30
     assert spent[1, -2.5] >= 3 * spent[-5, 5]
-    assert result.summary.startswith("Raced all 30 points")
+    assert result.summary.startswith("Tried all 30 points")
 
 
 @pytest.mark.parametrize("noise", [0, 1])

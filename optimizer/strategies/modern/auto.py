@@ -87,8 +87,8 @@ def _trade_off(context: Context, archive: Archive, plan: Plan, ladder: Ladder) -
     points = plan.ledger.most_evaluations or _TRADE_OFF_POINTS * plan.points
     points = min(points, context.space.size or points)
     level = max(math.floor(plan.replications / points), ladder.level)
-    each = f", at {level:,} replications each" if archive.noisy else ""
-    yield Account(f"Evolved a front of trade-offs by NSGA-II, over {{points}}{each}.")
+    each = f", with {level:,} replications of each" if archive.noisy else ""
+    yield Account(f"Looked for the best compromises among {{points}}{each}.")
     accuracy = Accuracy(replications=level if archive.noisy else 1) if context.noisy else Accuracy()
     inner = replace(
         context,

@@ -29,7 +29,7 @@ def race(context: Context, archive: Archive, ladder: Ladder, needed: int) -> Ste
     # Half the points at three times the replications make each round dearer by half.
     cost = len(points) * (1 + sum(1.5**later for later in range(1, rounds)) * 2 / 3)
     ladder = Ladder(context, archive, max(int(plan().replications / cost), ladder.level))
-    yield f"The space is small, so all its points race, from {ladder.level:,} replications each."
+    yield f"There are few points, so all are tried, from {ladder.level:,} replications each."
     yield from ladder.run(points, ladder.level)
     surveyor, first = Surveyor(archive, context.random), ladder.level
     while survey := surveyor.survey(modelled=False):
@@ -44,8 +44,8 @@ def race(context: Context, archive: Archive, ladder: Ladder, needed: int) -> Ste
         left = now.replications - now.ledger.replications
         level = min(_GROWTH * ladder.level, ladder.level + int(left / len(points)))
         summary = (
-            f"Raced all {{points}}, from {first:,} replications each to {ladder.level:,} for the "
-            "closest rivals."
+            "Tried all {points}, and looked ever more closely at the best: from "
+            f"{first:,} replications each to {ladder.level:,} for the closest rivals."
         )
         yield survey.shortlist(pooled=False)
         yield Account(summary, now.spent, settled)

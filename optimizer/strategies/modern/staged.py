@@ -173,7 +173,7 @@ class StagedSearch:
         return Plan.fitted(self._context.ledger(), self._archive, self._needed)
 
     def _account(self, settled: bool = False) -> Account:
-        summary = "Searched {points} by a surrogate of the whole space and by local refinement"
+        summary = "Tried {points}, first far apart and then near the most promising"
         if not self._archive.noisy:
             return Account(f"{summary}.", settled=settled)
         first, last = self._first_level, self._ladder.level
