@@ -1,8 +1,29 @@
 """Numbers for people: no more digits than an interval supports."""
 
 import math
+import re
 
 _PLAIN_RANGE = (1e-4, 1e15)
+_FIRST_WORD = re.compile(r"^[a-z]+(?= |/|$)")
+_IRREGULAR = {
+    "people": "person",
+    "children": "child",
+    "feet": "foot",
+    "buses": "bus",
+    "shelves": "shelf",
+    "lives": "life",
+    "calories": "calorie",
+    "caches": "cache",
+    "series": "series",
+    "species": "species",
+    "siemens": "siemens",
+}
+# The last leaves alone what only ends like a plural: gas, kbps, loss, status, chassis.
+_PLURALS = (
+    (re.compile(r"(.{2,})ies"), r"\1y"),
+    (re.compile(r"(.+(?:ch|sh|x|ss))es"), r"\1"),
+    (re.compile(r"(?=.*[aeiou])(.{2,}[^isu])s"), r"\1"),
+)
 
 
 def format_number(value: float, digits: int = 7) -> str:
@@ -26,6 +47,20 @@ def format_estimate(value: float, half_width: float | None) -> str:
     power = _exponent(size)
     scaled = (_rounded(number / 10.0**power, decimals + power) for number in (value, half_width))
     return f"({' ± '.join(scaled)})e{power}"
+
+
+def unit_after(number: str, unit: str) -> str:
+    """Units are written in the plural, so "cards" becomes "card" after "1"."""
+    return _FIRST_WORD.sub(lambda word: _singular(word[0]), unit) if number == "1" else unit
+
+
+def with_unit(number: str, unit: str | None, space: str = " ") -> str:
+    return f"{number}{space}{unit_after(number, unit)}" if unit else number
+
+
+def _singular(word: str) -> str:
+    found = (match.expand(stem) for plural, stem in _PLURALS if (match := plural.fullmatch(word)))
+    return _IRREGULAR.get(word) or next(found, word)
 
 
 def _exponent(value: float) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 
 from optimizer.variables import frozen, shown
 from simulators import Model
-from simulators.display import format_estimate, format_number
+from simulators.display import format_estimate, format_number, with_unit
 
 _MOST_WARNINGS = 5
 MISSING = "–"
@@ -23,7 +23,7 @@ def estimate_text(estimate: Mapping[str, Any] | None, unit: str = "", digits: in
     # An interval that is only rounding error would print fifteen digits.
     is_wide = half_width and half_width > 1e-9 * abs(value)
     text = format_estimate(value, half_width) if is_wide else format_number(value, digits)
-    return f"{text} {unit}".rstrip()
+    return with_unit(text, unit)
 
 
 def value_text(value: Any) -> str:
@@ -32,7 +32,7 @@ def value_text(value: Any) -> str:
 
 def setting_text(model: Model, parameters: Mapping[str, Any]) -> str:
     named = ((model.parameters[name], value_text(value)) for name, value in parameters.items())
-    return ", ".join(f"{each.label} = {text} {each.unit}".rstrip() for each, text in named)
+    return ", ".join(f"{each.label} = {with_unit(text, each.unit)}" for each, text in named)
 
 
 def titled(label: str, unit: str) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 from optimizer.exports import wording
 from optimizer.exports.legend import Legend, Quantity, in_a_sentence
 from optimizer.stopping import STOP_REASONS
+from simulators.display import unit_after
 
 Record = dict[str, Any]
 """The JSON form of one of the optimizer's records."""
@@ -22,9 +23,13 @@ class Figure:
     unit: str = ""
     remark: str = ""
 
+    def __post_init__(self) -> None:
+        # Pages set the unit apart from the number.
+        object.__setattr__(self, "unit", unit_after(self.text, self.unit))
+
     @property
     def with_unit(self) -> str:
-        return wording.with_unit(self.text, self.unit)
+        return "\N{NO-BREAK SPACE}".join(filter(None, [self.text, self.unit]))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from optimizer.exports.legend import Quantity, Varied
+from simulators import display
 from simulators.display import format_estimate
 
 # Of a value from a continuous range. A search does not place its points more finely.
@@ -13,7 +14,7 @@ _ALL_DIGITS = 15
 
 
 def with_unit(text: str, unit: str) -> str:
-    return f"{text}\N{NO-BREAK SPACE}{unit}" if unit else text
+    return display.with_unit(text, unit, "\N{NO-BREAK SPACE}")
 
 
 def value_text(value: Any, digits: int = _ALL_DIGITS) -> str:

@@ -47,7 +47,9 @@ def print_sections(sections: dict[str, Sequence[Row]]) -> None:
 
 
 def row(name: str, value: str, label: str | None, unit: str | None) -> Row:
-    return name, f"{value} {unit}" if unit else value, label if label and label != name else ""
+    from simulators.display import with_unit
+
+    return name, with_unit(value, unit), label if label and label != name else ""
 
 
 def estimate_rows(estimates: "Mapping[str, Estimate]", named: Mapping[str, Any]) -> list[Row]:

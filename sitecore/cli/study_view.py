@@ -13,7 +13,7 @@ from optimizer.records import Evaluation, Generation, Observer, Progress
 from optimizer.stopping import STOP_REASONS
 from optimizer.variables import shown
 from optimizer.work import Log
-from simulators.display import format_estimate, format_number
+from simulators.display import format_estimate, format_number, with_unit
 from sitecore.cli import output
 
 
@@ -109,7 +109,7 @@ def _beside_current(study: Study, result: StudyResult) -> str | None:
     today = f"The model's current settings give {values}{broken}."
     if gain is None:
         return today
-    size = f"{format_estimate(abs(gain.value), gain.half_width)} {study.objective.unit}".strip()
+    size = with_unit(format_estimate(abs(gain.value), gain.half_width), study.objective.unit)
     if abs(gain.value) <= (gain.half_width or 0.0):
         return f"{today} The two cannot be told apart: they differ by {size}."
     share = "" if gain.share is None else f" ({format_number(100 * abs(gain.share), 2)}%)"

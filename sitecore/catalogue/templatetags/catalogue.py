@@ -2,6 +2,8 @@
 
 from django import template
 
+from simulators import display
+
 register = template.Library()
 
 KINDS = {
@@ -29,6 +31,11 @@ def plain(value: object) -> str:
     if isinstance(value, list | tuple):
         return f"[{listed(value)}]"
     return str(value)
+
+
+@register.filter
+def with_unit(number: str, unit: str) -> str:
+    return display.with_unit(number, unit, "\N{NO-BREAK SPACE}")
 
 
 @register.filter
