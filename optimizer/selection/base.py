@@ -8,7 +8,7 @@ from optimizer.records import Evaluation
 from optimizer.result import Gain
 from optimizer.space import Point
 from optimizer.stopping import Stop
-from optimizer.strategies.base import Steps
+from optimizer.strategies.base import Accuracy, Request, Steps
 from optimizer.study import Study
 
 FEWEST = 2
@@ -73,7 +73,12 @@ class Selection(ABC):
         """A point's confirmation, if it has been made."""
         return None if point is None else self.cache.find(point, CONFIRMATION)
 
+    def try_current(self, left: int | None) -> Steps[None]:
+        """Without noise nothing needs confirming, but a gain needs the current settings' value."""
+        if self.cache.best and not self.cache.find(self.study.current) and (left is None or left):
+            yield [Request(self.study.current, Accuracy(replications=1), CONFIRMATION)]
+
     def current(self, noisy: bool) -> Entry | None:
         point = self.study.current
-        entry = self.fresh(point) if noisy else self.cache.find(point)
+        entry = (None if noisy else self.cache.find(point)) or self.fresh(point)
         return entry if entry and not entry.score.failed else None

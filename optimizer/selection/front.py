@@ -24,6 +24,7 @@ class FrontSelection(Selection):
 
     def steps(self, spent: int, left: int | None) -> Steps[None]:
         if not self._noisy:
+            yield from self.try_current(left)
             return
         size, pot = self.sizes(self._front[0], spent, left)
         if left is None:

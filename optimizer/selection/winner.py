@@ -26,6 +26,8 @@ class WinnerSelection(Selection):
         self._race = Race(study, cache, finalists)
 
     def steps(self, spent: int, left: int | None) -> Steps[None]:
+        if not self._noisy:
+            yield from self.try_current(left)
         if not self._race.ranking:
             return
         leader = self._race.ranking[0].searched

@@ -8,6 +8,7 @@ import pytest
 from optimizer import run_study
 from optimizer.result import Edge
 from optimizer.strategies.base import Optima
+from simulators import parse_model
 from tests.optimizer.helpers import XY, function_model, scripted, study_of, through_json, watch
 
 APART = {"replications": 20, "common_random_numbers": False}
@@ -165,3 +166,17 @@ def test_a_measure_that_chance_does_not_touch_may_sit_right_on_its_limit():
     study = study_of(model, constraints=["load >= 3"])
     best = run_study(trying(study, (2.0, 0.0), (3.0, 0.0), (4.0, 0.0))).best
     assert (best.parameters["x"], best.doubtful) == (3, ())
+
+
+CLOCKWORK = """
+parameters.pause = { value = 10, min = 1, max = 10, step = 1 }
+transitions.tick.delay = "pause"
+measures.ticks = "count(tick)"
+objectives.most.maximize = "ticks"
+analysis = { horizon = 100.5, replications = 2 }
+"""
+
+
+def test_a_run_without_chance_shows_its_gain_though_the_search_skipped_the_current_settings():
+    result = run_study(trying(study_of(parse_model(CLOCKWORK)), (2,), (4,)))
+    assert (result.gain.value, result.gain.half_width, result.evaluations) == (50 - 10, None, 2)
