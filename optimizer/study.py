@@ -49,6 +49,7 @@ class StudyFile(Table):
     description: str = ""
     model: str | None = None
     net: str | None = None
+    dialect: str | None = None
     objective: Texts = Field(default_factory=list)
     minimize: Texts = Field(default_factory=list)
     maximize: Texts = Field(default_factory=list)
@@ -200,17 +201,21 @@ def _strategy(table: Mapping[str, Any], objectives: int) -> Strategy:
     return strategy
 
 
-def load_study(path: str | Path, net: str | None = None) -> Study:
-    """Read a study file. A model file serves too, and gives a study with all the defaults."""
+def load_study(path: str | Path, net: str | None = None, *, dialect: str | None = None) -> Study:
+    """Read a study file. A model file serves too, and gives a study with all the defaults.
+
+    ``net`` and ``dialect`` are as for ``load_model``, and take the place of the study's own.
+    """
     path = Path(path)
     with located(source=str(path)):
         document = read_document(path) if path.suffix.lower() in (".toml", ".json") else {}
         if "kind" in document or not _STUDY_KEYS & document.keys():
-            return Study.from_document({}, load_model(path, net=net))
+            return Study.from_document({}, load_model(path, net, dialect=dialect))
         file = validate(StudyFile, document)
         if file.model is None:
             raise ModelError('a study file names its model: model = "model.toml".', "model")
         model_path = path.parent / file.model
         if not model_path.is_file():
             raise ModelError(f'there is no file "{model_path}".', "model")
-        return Study.from_document(document, load_model(model_path, net=net or file.net))
+        model = load_model(model_path, net or file.net, dialect=dialect or file.dialect)
+        return Study.from_document(document, model)

@@ -45,7 +45,11 @@ def write_sources(dossier: Dossier, file: BinaryIO) -> None:
     model_text = dossier.model_text()
     model = "model.json" if model_text.lstrip().startswith("{") else "model.toml"
     about = {"name": dossier.name, "description": dossier.notes or None, "model": model}
-    rest = {key: value for key, value in dossier.document.items() if key not in (*about, "net")}
+    rest = {
+        key: value
+        for key, value in dossier.document.items()
+        if key not in (*about, "net", "dialect")
+    }
     text = to_toml({"format": 1, **about, **rest})
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("study.toml", f"# Run this with: netune optimize study.toml\n{text}")

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from sitecore.cli import experiment_view as view
-from sitecore.cli.common import AsJson, Net, explained, option
+from sitecore.cli.common import AsJson, Dialect, Net, explained, option, print_import_notes
 
 _STRATEGY = 'A name, several (pso,ga), or one with settings ("pso:population=10"). May be repeated.'
 _TOLERANCE = "A run succeeds if its value ends this close to the optimum."
@@ -22,6 +22,7 @@ def compare(
     evaluations: Annotated[int | None, option("N", "The budget of each run.")] = None,
     tolerance: Annotated[str | None, option("GAP", _TOLERANCE)] = None,
     net: Net = None,
+    dialect: Dialect = None,
     csv: view.Csv = None,
     as_json: AsJson = False,
     dry_run: view.DryRun = False,
@@ -31,7 +32,8 @@ def compare(
         from optimizer import load_study
         from optimizer.experiments import build_experiment
 
-        study = load_study(path, net=net)
+        study = load_study(path, net, dialect=dialect)
+        print_import_notes(study.model)
         problem = dict(study.document)
         if evaluations is not None:
             problem["stop"] = {**problem.get("stop", {}), "evaluations": evaluations}

@@ -7,7 +7,15 @@ from typing import Annotated
 import typer
 
 from sitecore.cli import output
-from sitecore.cli.common import INTERRUPTED, AsJson, Net, explained, start_kernels
+from sitecore.cli.common import (
+    INTERRUPTED,
+    AsJson,
+    Dialect,
+    Net,
+    explained,
+    print_import_notes,
+    start_kernels,
+)
 
 
 def optimize(
@@ -57,6 +65,7 @@ def optimize(
         ),
     ] = None,
     net: Net = None,
+    dialect: Dialect = None,
     as_json: AsJson = False,
 ) -> None:
     """Search for a model's best parameters. Ctrl-C gives the best so far."""
@@ -66,7 +75,8 @@ def optimize(
         from simulators import ModelError
         from sitecore.cli.study_view import print_result, run_in_view
 
-        study = load_study(path, net=net).updated(seed=seed, strategy=strategy)
+        study = load_study(path, net, dialect=dialect).updated(seed=seed, strategy=strategy)
+        print_import_notes(study.model)
         limits = {"evaluations": evaluations, "replications": replications, "seconds": seconds}
         if stop := {key: limit for key, limit in limits.items() if limit is not None}:
             study = study.with_keys(stop=stop)

@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 
 from simulators import load_model
 from sitecore.cli.main import app
-from tests.simulators.formats.samples import PNPRO, one_step
+from tests.simulators.formats.samples import PNPRO, one_step, tag
 
 
 def convert(folder, text, target, *flags):
@@ -72,3 +72,25 @@ def test_svg_is_the_drawing(tmp_path):
     assert convert(tmp_path, PNPRO, "out.svg").exit_code == 0
     drawing = ElementTree.parse(tmp_path / "out.svg").getroot()
     assert {"running", "broken"} <= set(drawing.itertext())
+
+
+@pytest.mark.parametrize("command", [["optimize"], ["compare", "--strategy", "grid"]])
+def test_a_study_of_another_tools_file_takes_its_dialect(tmp_path, command):
+    """Such a file has nothing to tune, which shows only once it has been read."""
+    path = tmp_path / "in.pnml"
+    path.write_text(one_step("EXPONENTIAL", "4"))
+    assert "--dialect" in CliRunner().invoke(app, [*command, str(path)]).stderr
+    result = CliRunner().invoke(app, [*command, str(path), "--dialect", "pm4py"])
+    assert "nothing to tune" in result.stderr
+
+
+@pytest.mark.parametrize("command", [["optimize"], ["compare", "--strategy", "grid", "--dry-run"]])
+def test_a_study_prints_the_notes_of_its_models_import(tmp_path, command):
+    sweep = {"bind_model": "RANGE", "range_from": 1, "range_to": 3, "range_step": 1}
+    assigned = tag("assignments", tag("assignment", varname="N", **sweep))
+    (tmp_path / "in.pnpro").write_text(PNPRO.replace("<formulas", f"{assigned}<formulas"))
+    study = tmp_path / "study.toml"
+    study.write_text('model = "in.pnpro"\nminimize = "N"\nanalysis.replications = 2')
+    result = CliRunner().invoke(app, [*command, str(study)])
+    assert result.exit_code == 0
+    assert 'Took the first of the values given for "N"' in result.stderr
