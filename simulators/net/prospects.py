@@ -23,7 +23,8 @@ _STEPS_PER_ATTEMPT = 20_000
 
 def can_never_hold(net: Net, condition: Expression, values: Mapping[str, Value]) -> bool:
     """From the marking in `values`, which has the parameters too. False means only "not proven"."""
-    fixed = {name: values[name] for name in (*net.parameters, *net.random) if name in values}
+    fixed: dict[str, Value] = {n: value for n, value in CONSTANTS.items() if n not in net.places}
+    fixed |= {name: values[name] for name in (*net.parameters, *net.random) if name in values}
     steps = _STEPS_IN_ALL
     for places, transitions in _surroundings(net, condition):
         part = _Part(places, transitions, fixed, min(steps, _STEPS_PER_ATTEMPT))
@@ -119,9 +120,7 @@ class _Part:
         )
 
     def _is_known(self, expression: Expression) -> bool:
-        return not has_draw(expression) and all(
-            name in self._known for name in names_in(expression) if name not in CONSTANTS
-        )
+        return not has_draw(expression) and self._known.issuperset(names_in(expression))
 
 
 def _is_switched_off(t: Transition, values: Mapping[str, Value]) -> bool:
