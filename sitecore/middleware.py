@@ -1,9 +1,15 @@
 """Guards that every request passes."""
 
+from urllib.parse import unquote
+
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import render
+from django.template.defaultfilters import filesizeformat
 from django.utils.deprecation import MiddlewareMixin
+
+from simulators.limits import MAX_FILE_BYTES
+from sitecore.bodies import UNSTORED
+from sitecore.error_pages import explained
 
 POLICY = "; ".join(
     [
@@ -26,12 +32,21 @@ class ContentSecurityPolicyMiddleware(MiddlewareMixin):
         return response
 
 
-class RequestSizeMiddleware(MiddlewareMixin):
-    """Refuses an oversized request before it is parsed. Django's own limit leaves files out."""
+class RequestGuardMiddleware(MiddlewareMixin):
+    """Refuses what is too large, or what no database takes, before a view sees it."""
 
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
-        limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-        length = request.headers.get("Content-Length", "")
+        if error := getattr(request, "scope", {}).get(UNSTORED):
+            raise error
+        limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE  # Django's own check leaves files out.
+        length = str(request.META.get("CONTENT_LENGTH", ""))
         if length.isdecimal() and int(length) > limit:
-            return render(request, "413.html", {"limit": limit}, status=413)
+            advice = f"Netune takes at most {filesizeformat(limit)} at once, and "
+            advice += f"{filesizeformat(MAX_FILE_BYTES)} in one file. Nothing was changed."
+            return explained(request, 413, "That is too large", advice)
+        # Other encodings that a request may name can spell halves of characters.
+        request.encoding = "utf-8"
+        if "\0" in request.path + unquote(request.META.get("QUERY_STRING", "")):
+            problem = "Its address holds a character that is not allowed (%00)."
+            return explained(request, 400, "Netune cannot answer this", problem)
         return None

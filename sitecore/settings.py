@@ -50,7 +50,7 @@ MIDDLEWARE = [
     "sitecore.proxies.ProxyMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "servestatic.middleware.ServeStaticMiddleware",
-    "sitecore.middleware.RequestSizeMiddleware",
+    "sitecore.middleware.RequestGuardMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -96,8 +96,8 @@ RQ_QUEUES = {
 }
 CHANNEL_LAYERS: dict[str, Any] = {
     "default": {
-        # The core layer drops messages when a reader is slow; this one does not.
-        "BACKEND": "channels_redis.pubsub.RedisPubSubChannelLayer",
+        # Built on pub/sub, since the core layer drops messages when a reader is slow.
+        "BACKEND": "sitecore.channel_layer.ChannelLayer",
         "CONFIG": {"hosts": [REDIS_URL]},
     }
 }
@@ -119,6 +119,8 @@ CSRF_COOKIE_NAME = "netune_csrf"
 
 # The model form can carry a file and a text, each as large as a model may be.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 2 * MAX_FILE_BYTES + 2**20
+# A launch form has several fields for each of a model's parameters.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 LANGUAGE_CODE = "en"
 TIME_ZONE = os.environ.get("NETUNE_TIME_ZONE", "UTC")

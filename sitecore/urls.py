@@ -1,8 +1,13 @@
 from django.urls import include, path
+from django.views.decorators.http import require_safe
 from django.views.generic import RedirectView
 
+handler400 = "sitecore.error_pages.bad_request"
+handler404 = "sitecore.error_pages.not_found"
+handler500 = "sitecore.error_pages.server_error"
+
 urlpatterns = [
-    path("", RedirectView.as_view(pattern_name="catalogue:list"), name="home"),
+    path("", require_safe(RedirectView.as_view(pattern_name="catalogue:list")), name="home"),
     path("", include("sitecore.accounts.urls")),
     path("", include("sitecore.operations.urls")),
     path("api/", include("sitecore.api.urls")),

@@ -15,6 +15,7 @@ from sitecore.accounts.permissions import require
 from sitecore.api import schemas
 from sitecore.catalogue import publishing
 from sitecore.catalogue.models import CatalogueModel, ModelVersion
+from sitecore.exchange.uploads import content_of
 from sitecore.studies.what_if import Row, what_if
 
 router = Router(tags=["Models"])
@@ -81,4 +82,4 @@ def _by_name(rows: Iterable[Row]) -> dict[str, Any]:
 
 def _text_of(file: UploadedFile) -> str:
     with located(source=file.name):
-        return as_text(file.read())
+        return as_text(content_of(file))

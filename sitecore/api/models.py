@@ -4,10 +4,11 @@ from datetime import timedelta
 from typing import Self
 
 from django.conf import settings
-from django.db import models
+from django.db import DatabaseError, models
 from django.utils import timezone
 
 from sitecore.accounts.models import User
+from sitecore.faults import is_disk_full
 
 _PREFIX = "netune_"
 _SHOWN = len(_PREFIX) + 4
@@ -48,7 +49,11 @@ class Token(models.Model):
         valid = cls.objects.filter(digest=_digest(secret), owner__is_active=True)
         token, now = valid.select_related("owner").first(), timezone.now()
         if token and (token.used_at is None or now - token.used_at > _NOTE_USE_EVERY):
-            cls.objects.filter(pk=token.pk).update(used_at=now)
+            try:
+                cls.objects.filter(pk=token.pk).update(used_at=now)
+            except DatabaseError as error:
+                if not is_disk_full(error):  # Results can still be fetched from a full disk.
+                    raise
         return token
 
 

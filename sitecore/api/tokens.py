@@ -5,11 +5,11 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_http_methods, require_POST
+from django.views.decorators.http import require_POST
 
 from sitecore.accounts.permissions import require
 from sitecore.api.models import Token
-from sitecore.forms import posted
+from sitecore.forms import a_form, posted
 
 MOST_TOKENS = 50
 
@@ -19,7 +19,7 @@ class TokenForm(forms.Form):
 
 
 @never_cache
-@require_http_methods(["GET", "HEAD", "POST"])
+@a_form
 def tokens(request: HttpRequest) -> HttpResponse:
     user = require(request)
     form, secret = TokenForm(posted(request)), None

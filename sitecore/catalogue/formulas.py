@@ -11,8 +11,10 @@ from simulators.display import format_estimate, format_number
 from simulators.expressions.syntax import Comparison, Logic
 from sitecore.catalogue.models import CatalogueModel
 from sitecore.catalogue.previews import glimpse
+from sitecore.forms import a_form
 
 
+@a_form
 def expression(request: HttpRequest, pk: int) -> JsonResponse:
     """GET gives the names. POST checks `text`, and with `try` also calculates it."""
     entry = get_object_or_404(CatalogueModel, pk=pk)

@@ -6,6 +6,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_safe
 
 from sitecore.catalogue.changes import changed_lines, changes
 from sitecore.catalogue.models import CatalogueModel
@@ -17,6 +18,7 @@ _LINES_SHOWN = 1000
 _NOT_IN_FILE_NAMES = re.compile(r'[\x00-\x20\x7f<>:"/\\|?*\s]+')
 
 
+@require_safe
 def history(request: HttpRequest, pk: int, number: int | None = None) -> HttpResponse:
     """One version beside the one before it, or beside the version `since`."""
     entry = get_object_or_404(CatalogueModel, pk=pk)
@@ -43,6 +45,7 @@ def history(request: HttpRequest, pk: int, number: int | None = None) -> HttpRes
     return render(request, "catalogue/history.html", context)
 
 
+@require_safe
 def download(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     entry = get_object_or_404(CatalogueModel, pk=pk)
     version = get_object_or_404(entry.versions, number=number)

@@ -1,11 +1,12 @@
 from django.urls import include, path
+from django.views.decorators.http import require_safe
 
 from sitecore.catalogue import curves, formulas, history, listing, structure, views, weak_points
 
 app_name = "catalogue"
 
 urlpatterns = [
-    path("", listing.model_list, name="list"),
+    path("", require_safe(listing.model_list), name="list"),
     path("<int:pk>/", views.detail, name="detail"),
     path("<int:pk>/archive/", views.set_archived, {"archived": True}, name="archive"),
     path("<int:pk>/unarchive/", views.set_archived, {"archived": False}, name="unarchive"),

@@ -5,7 +5,7 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from simulators import Model, ModelError
 from simulators.fault_trees.system import FaultTree
@@ -24,6 +24,7 @@ _DRAWN = {
 }
 
 
+@require_safe
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     entry = get_object_or_404(CatalogueModel.objects.select_related("latest__author"), pk=pk)
     context = {"entry": entry, "version": entry.current}

@@ -27,12 +27,14 @@ from sitecore.catalogue.rewriting import rewrite
 from sitecore.editor.requests import Answer, refusal
 from sitecore.editor.starting import BLANKS, example_of, inner_model_names
 from sitecore.editor.syncing import read
+from sitecore.forms import a_form
 
 _SERVICES = ("sync", "rename", "relabel", "attempt", "trial", "delay", "game", "open")
 _CHANGES_SHOWN = 30
 _NOTES_SHOWN = 5
 
 
+@a_form
 @never_cache
 @ensure_csrf_cookie
 def add(request: HttpRequest, original: int | None = None) -> HttpResponse:
@@ -48,6 +50,7 @@ def add(request: HttpRequest, original: int | None = None) -> HttpResponse:
     return JsonResponse({"url": entry.get_absolute_url()})
 
 
+@a_form
 @never_cache
 @ensure_csrf_cookie
 def edit(request: HttpRequest, pk: int, number: int | None = None) -> HttpResponse:

@@ -12,7 +12,6 @@ from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.views.decorators.csrf import ensure_csrf_cookie
-from django.views.decorators.http import require_http_methods
 
 from simulators import Model, ModelError, files
 from simulators.errors import located
@@ -30,6 +29,7 @@ from sitecore.catalogue.references import model_of
 from sitecore.catalogue.rewriting import rewrite
 from sitecore.catalogue.views import parts_to_draw
 from sitecore.exchange.uploads import content_of, sentence
+from sitecore.forms import a_form
 
 _ROWS_SHOWN = 200
 _LONGEST_NAME = 200
@@ -50,7 +50,7 @@ class _Reading:
         return rewrite(self.own_text, self.document | {"name": name or self.model.name})
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@a_form
 @ensure_csrf_cookie
 def import_model(request: HttpRequest) -> HttpResponse:
     author = require(request, Role.EXPERT)

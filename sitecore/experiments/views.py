@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 from redis import RedisError
 
 from optimizer.experiments import running
@@ -23,8 +23,9 @@ from sitecore.catalogue.previews import rationed
 from sitecore.experiments import lifecycle, set_up, updates
 from sitecore.experiments.forms import FORMS, BenchForm, ExperimentForm
 from sitecore.experiments.models import Experiment
-from sitecore.forms import posted
+from sitecore.forms import a_form, posted
 from sitecore.studies.queues import Queues
+from sitecore.studies.views.common import number
 
 _A_PAGE = 25
 _VALUES_ECHOED = 6
@@ -40,20 +41,20 @@ def experiment_list(request: HttpRequest) -> HttpResponse:
     require(request)
     experiments, entry = listed(), None
     if "model" in request.GET:
-        entry = get_object_or_404(CatalogueModel, pk=_number(request.GET["model"]))
+        entry = get_object_or_404(CatalogueModel, pk=number(request.GET["model"]))
         experiments = experiments.filter(version__entry=entry)
     page = Paginator(experiments, _A_PAGE).get_page(request.GET.get("page"))
     return render(request, "experiments/list.html", {"page": page, "entry": entry})
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@a_form
 def launch(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     user = require(request)
     version, form = _form(request, pk, kind)
     if form.is_valid():
         return redirect(lifecycle.launch(version, form.document, user))
     if "like" in request.GET and not form.is_bound:
-        earlier = get_object_or_404(Experiment, pk=_number(request.GET["like"]), kind=kind)
+        earlier = get_object_or_404(Experiment, pk=number(request.GET["like"]), kind=kind)
         form.fill_from(earlier.document)
     context = {"entry": version.entry, "version": version, "form": form}
     return render(request, f"experiments/launch_{kind}.html", context)
@@ -110,7 +111,7 @@ def control(request: HttpRequest, pk: int, act: Callable[[int], None]) -> HttpRe
     return redirect(experiment)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@a_form
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
     experiment = get_object_or_404(Experiment, pk=pk)
     require(request, owner=experiment.owner)
@@ -128,7 +129,7 @@ def _form(request: HttpRequest, pk: int, kind: str) -> tuple[ModelVersion, Exper
     entry = get_object_or_404(CatalogueModel, pk=pk)
     version = entry.current
     if "version" in request.POST:
-        version = get_object_or_404(entry.versions, number=_number(request.POST["version"]))
+        version = get_object_or_404(entry.versions, number=number(request.POST["version"]))
     if entry.archived:
         raise PermissionDenied("This model is archived. An expert can bring it back.")
     return version, FORMS[kind](version.model, posted(request))
@@ -155,10 +156,3 @@ def _time_text(found: running.Forecast, units: int) -> str:
     if not workers:
         return f"It takes {time} on one worker, but none is running."
     return f"It takes {time} on {counted(workers, 'worker')}, if nothing else runs."
-
-
-def _number(text: str) -> int:
-    try:
-        return int(text)
-    except ValueError:
-        raise Http404 from None

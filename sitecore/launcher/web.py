@@ -13,6 +13,8 @@ from sitecore.services import pool_connections
 
 
 def serve_on(listener: socket.socket) -> None:
+    from sitecore.accounts.websockets import LONGEST_MESSAGE  # Needs Django set up.
+
     pool_connections(settings.DATABASES["default"])
     config = uvicorn.Config(
         application,
@@ -21,6 +23,7 @@ def serve_on(listener: socket.socket) -> None:
         proxy_headers=False,  # sitecore.proxies decides whose word to take.
         server_header=False,
         timeout_graceful_shutdown=2,
+        ws_max_size=LONGEST_MESSAGE,
     )
     get_resolver().check()  # Imports every view now, not while the first visitor waits.
     report_ready()

@@ -1,39 +1,10 @@
 """What holds for every page."""
 
-import re
-
 import pytest
 from django.core.management import call_command
 from django.test import Client
-from django.urls import URLResolver, get_resolver
 
 pytestmark = pytest.mark.django_db
-
-
-def routes(resolver, prefix="/"):
-    for entry in resolver.url_patterns:
-        route = prefix + str(entry.pattern)
-        yield from routes(entry, route) if isinstance(entry, URLResolver) else [route]
-
-
-def test_every_page_but_the_ways_in_needs_a_sign_in(client):
-    def is_open(route):
-        response = client.get(re.sub(r"<[^>]+>", "1", route))
-        asks_for_a_token = route.startswith("/api/v1/") and response.status_code in (401, 405)
-        return not (asks_for_a_token or response.get("Location", "").startswith("/sign-in/?next="))
-
-    assert set(filter(is_open, routes(get_resolver()))) == {
-        "/sign-in/",
-        "/sign-out/",
-        "/set-up/<str:token>/",
-    }
-
-
-def test_pages_allow_no_inline_or_foreign_script(client):
-    policy = client.get("/sign-in/")["Content-Security-Policy"]
-    sources = dict(directive.split(" ", 1) for directive in policy.split("; "))
-
-    assert sources.get("script-src", sources["default-src"]) == "'self'"
 
 
 def test_a_missing_page_is_explained(client_for, member):

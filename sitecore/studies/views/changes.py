@@ -5,18 +5,16 @@ from collections.abc import Callable
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_http_methods, require_POST
+from django.views.decorators.http import require_POST
 
 from simulators import ModelError
 from sitecore.accounts.permissions import require
-from sitecore.forms import posted
+from sitecore.forms import a_form, posted
 from sitecore.studies import launching, lifecycle
 from sitecore.studies.forms.about import AboutForm
 from sitecore.studies.forms.budget import MoreForm
 from sitecore.studies.forms.part import as_sentence
 from sitecore.studies.views.common import number, study_to_change, study_to_see
-
-a_form = require_http_methods(["GET", "HEAD", "POST"])
 
 
 @require_POST

@@ -4,13 +4,13 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from optimizer.variables import frozen
 from simulators import ModelError
 from sitecore.accounts.permissions import require
 from sitecore.catalogue.models import CatalogueModel
-from sitecore.forms import posted
+from sitecore.forms import a_form, posted
 from sitecore.studies import launching
 from sitecore.studies.forms.launch import LaunchForm
 from sitecore.studies.forms.setting import SettingForm
@@ -21,7 +21,7 @@ from sitecore.studies.views.common import study_named_in, version_shown
 from sitecore.studies.what_if import what_if
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@a_form
 def launch(request: HttpRequest, pk: int) -> HttpResponse:
     """`?like=N` fills the form in from a study. `&from=N` starts at a study's best points."""
     user = require(request)
@@ -69,7 +69,7 @@ def strategy_settings(request: HttpRequest) -> HttpResponse:
     return render(request, "studies/_strategy.html", {"strategy": form})
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@a_form
 def ask_what_if(request: HttpRequest, pk: int) -> HttpResponse:
     """`?study=N` begins with that study's answer."""
     require(request)

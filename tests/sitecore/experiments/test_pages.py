@@ -7,10 +7,10 @@ from channels.testing import WebsocketCommunicator
 from django.conf import settings
 from django.db.models import ProtectedError
 
+from sitecore.accounts.viewers import ACCESS_ENDED
 from sitecore.asgi import application
 from sitecore.experiments import jobs, lifecycle, updates
 from sitecore.experiments.models import Experiment
-from sitecore.studies.consumers import ACCESS_ENDED
 
 KINDS = ["sweep", "gradients", "sobol", "comparison"]
 SWEEP = {"value0": "0 to 1 step 0.1", "value2": "5", "seed": "1"}
@@ -158,7 +158,6 @@ async def test_the_feed_follows_an_experiment_until_it_is_deleted(launch, owner)
     await from_thread(lifecycle.stop)(experiment.pk)
     update = await feed.receive_json_from(timeout=10)
     await from_thread(lifecycle.delete)(experiment.pk)
-    await feed.send_to("ping")
 
     assert (snapshot["snapshot"], snapshot["controls"]) == (True, ["stop"])
     assert (update["snapshot"], update["controls"]) == (False, ["resume"])

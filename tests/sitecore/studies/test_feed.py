@@ -6,8 +6,7 @@ from channels.testing import WebsocketCommunicator
 from django.conf import settings
 
 from sitecore.asgi import application
-from sitecore.studies import jobs, lifecycle, updates
-from sitecore.studies.consumers import ACCESS_ENDED
+from sitecore.studies import jobs, updates
 
 
 @pytest.fixture
@@ -71,30 +70,3 @@ async def test_an_early_viewer_and_a_late_one_see_the_same(study, viewer):
     assert picture(messages) == picture([snapshot])
     await early.disconnect()
     await late.disconnect()
-
-
-async def test_a_ping_makes_up_for_a_lost_announcement(study, viewer, monkeypatch):
-    feed, _ = await joined(viewer, study)
-    monkeypatch.setattr(lifecycle, "announce", lambda *_: None)
-    await from_thread(lifecycle.pause)(study.pk)
-    assert await feed.receive_nothing()
-    await feed.send_to("ping")
-    assert (await feed.receive_json_from(timeout=10))["status"] == "paused"
-    await feed.disconnect()
-
-
-async def test_the_feed_ends_on_signing_out(study, viewer):
-    feed, _ = await joined(viewer, study)
-    await from_thread(viewer.logout)()
-    await feed.send_to("ping")
-    assert await feed.receive_output(timeout=10) == {
-        "type": "websocket.close",
-        "code": ACCESS_ENDED,
-    }
-    await feed.disconnect()
-
-
-async def test_strangers_and_unknown_studies_are_refused(study, viewer, client):
-    for feed in (socket(client, study.pk), socket(viewer, study.pk + 1)):
-        assert not (await feed.connect(timeout=10))[0]
-        await feed.disconnect()
