@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from optimizer.exports.answer import Figure
-from sitecore.studies.evaluations import Thinning
 from sitecore.studies.models import Study
 from sitecore.studies.presentation import Presentation
+from sitecore.studies.thinning import Thinning
 
 MOST_COMPARED = 6
 

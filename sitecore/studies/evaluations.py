@@ -1,24 +1,29 @@
-"""Reading a study's rows without reading all of them: ranked, sorted, or thinned for a chart."""
+"""A study's evaluations as a table: its columns and cells, ranked or sorted."""
 
-import json
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from django.db.models import F, FloatField, Max, Q, QuerySet
-from django.db.models.fields.json import KT
-from django.db.models.functions import Cast
-from django.db.models.lookups import Exact
+from django.db.models import FloatField, Func, QuerySet
 
 from optimizer.exports import tables, wording
 from optimizer.exports.answer import Record, settings_of
 from optimizer.exports.legend import Legend, Quantity
-from sitecore.studies.models import Entry, Evaluation, Generation, Study
+from sitecore.studies.models import Entry, Evaluation, Study
 
-MOST_POINTS, BEST_POINTS, MOST_GENERATIONS = 3000, 200, 1000
 _MEASURES_IN_THE_TABLE = 12
 
 Row = TypeVar("Row", bound=Entry)
+
+
+class _Cell(Func):
+    """On SQLite, Django's own lookup would parse each row's cells three times."""
+
+    template = "CAST(%(expressions)s ->> '%(key)s' AS double precision)"
+    output_field = FloatField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
+        template = "json_extract(%(expressions)s, '$.%(key)s')"
+        return self.as_sql(compiler, connection, template=template, **context)
 
 
 def ranked(study: Study) -> QuerySet[Evaluation]:
@@ -64,56 +69,9 @@ def sorted_by(study: Study, sort: str) -> QuerySet[Evaluation]:
     key, descending = sort.removeprefix("-"), sort.startswith("-")
     if key == "number" or key not in columns(study.legend):
         return study.evaluations.order_by("-number" if descending else "number")
-    cell = Cast(KT(f"cells__{key}"), FloatField())
+    cell = _Cell("cells", key=key)  # One of our own keys, so it may stand in the query.
     order = cell.desc if descending else cell.asc
     return study.evaluations.order_by(order(nulls_last=True), "number")
-
-
-@dataclass(frozen=True)
-class Thinning:
-    """Every so many are kept. Strides are powers of two, so a longer one only drops rows."""
-
-    points: int
-    generations: int
-    last_generation: int
-
-    @classmethod
-    def of(cls, study: Study) -> "Thinning":
-        points, generations = (
-            last_number(study.evaluations.all()),
-            last_number(study.generations.all()),
-        )
-        return cls(
-            _stride(points, MOST_POINTS), _stride(generations, MOST_GENERATIONS), generations
-        )
-
-    def evaluations_of(self, study: Study, since: int = -1) -> list[Record]:
-        best = ranked(study).values_list("number", flat=True)[:BEST_POINTS]
-        return _kept(
-            study.evaluations.all(), self.points, list(best) if self.points > 1 else [], since
-        )
-
-    def generations_of(self, study: Study, since: int = -1) -> list[Record]:
-        rows: QuerySet[Generation] = study.generations.all()
-        return _kept(rows, self.generations, [1, self.last_generation], since)
-
-
-def last_number(rows: QuerySet[Row]) -> int:
-    return rows.aggregate(last=Max("number"))["last"] or 0
-
-
-def _stride(count: int, most: int) -> int:
-    return 1 << (max(count - 1, 0) // most).bit_length()
-
-
-def _kept(rows: QuerySet[Row], stride: int, others: list[int], since: int) -> list[Record]:
-    if since >= 0:
-        rows = rows.filter(revision__gt=since)
-    if stride > 1:
-        rows = rows.filter(Q(Exact(F("number") % stride, 0)) | Q(number__in=others))
-    # Sorted here, or the database would walk the numbers and not the few changes.
-    texts = sorted(rows.order_by().values_list("number", "record_json"))
-    return [json.loads(text) for _, text in texts]
 
 
 def _estimates(legend: Legend, record: Record) -> list[Record | None]:

@@ -4,8 +4,9 @@ Points and generations carry their numbers, and one that comes again replaces th
 """
 
 import json
+import threading
+from collections import OrderedDict
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 from django.template.loader import render_to_string
@@ -13,16 +14,19 @@ from django.template.loader import render_to_string
 from optimizer.exports import wording
 from optimizer.exports.answer import Record, is_tried, measures_of, objectives_of, settings_of
 from optimizer.exports.legend import Legend
-from sitecore.studies.evaluations import BEST_POINTS, Thinning
 from sitecore.studies.launching import can_go_on
 from sitecore.studies.models import Status, Study
 from sitecore.studies.presentation import MEASURES_IN_THE_ANSWER, Presentation
+from sitecore.studies.thinning import BEST_POINTS, Thinning
 
 _PANELS = ("answer", "progress", "leaders")
+_STUDIES_REMEMBERED, _UPDATES_REMEMBERED = 256, 4
 
 
 @dataclass(frozen=True)
 class Update:
+    since: int
+    """It serves any page that has this revision or a later one. A snapshot's is -1."""
     revision: int
     text: str
 
@@ -59,6 +63,7 @@ def update_since(study_id: int, revision: int | None) -> Update:
     best = shown.answer.best
     message = {
         "type": "update",
+        "revision": study.revision,
         "snapshot": since < 0,
         "status": study.status,
         "controls": offered_controls(study),
@@ -73,13 +78,39 @@ def update_since(study_id: int, revision: int | None) -> Update:
         "best": best and _point(best, legend),
         "front": [_point(r, legend) | {"facts": _facts(r, legend)} for r in shown.answer.front],
     }
-    return Update(study.revision, json.dumps(message, separators=(",", ":"), allow_nan=False))
+    text = json.dumps(message, separators=(",", ":"), allow_nan=False)
+    return Update(since, study.revision, text)
 
 
-@lru_cache(maxsize=64)
-def shared_update(study_id: int, revision: int, announced: int) -> Update:
-    """Everyone who watches a study needs the same update, so it is made once an announcement."""
-    return update_since(study_id, revision)
+class _SharedUpdates:
+    """Everyone who watches a study needs about the same update, so the latest few are kept.
+
+    A page also takes one that repeats what it has. Pages at different revisions thus fall into
+    step, where an update of their own each would keep them apart for as long as the study runs.
+    """
+
+    def __init__(self) -> None:
+        self._recent: OrderedDict[int, list[Update]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def __call__(self, study_id: int, revision: int, announced: int) -> Update:
+        """Takes a page from `revision` to `announced` or further."""
+        for update in self._recent.get(study_id, ()):
+            if update.since <= revision and update.revision >= announced:
+                return update
+        update = update_since(study_id, revision)
+        with self._lock:
+            earlier = self._recent.pop(study_id, [])
+            self._recent[study_id] = [update, *earlier][:_UPDATES_REMEMBERED]
+            if len(self._recent) > _STUDIES_REMEMBERED:
+                self._recent.popitem(last=False)
+        return update
+
+    def cache_clear(self) -> None:
+        self._recent.clear()
+
+
+shared_update = _SharedUpdates()
 
 
 def _generation(record: Record) -> dict[str, Any]:

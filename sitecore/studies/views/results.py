@@ -11,6 +11,7 @@ from optimizer.exports import FORMATS
 from optimizer.exports.answer import remark_on
 from sitecore.accounts.permissions import require
 from sitecore.studies import downloads, evaluations, insight, updates
+from sitecore.studies.models import Evaluation
 from sitecore.studies.presentation import Presentation
 from sitecore.studies.views.common import number, study_to_see
 
@@ -39,7 +40,7 @@ def table(request: HttpRequest, pk: int) -> HttpResponse:
     # Sorting the keys alone spares the database from shuffling every record's text.
     keys = evaluations.sorted_by(study, sort).values_list("pk", flat=True)
     page = Paginator(keys, _ROWS_A_PAGE).get_page(request.GET.get("page"))
-    found = study.evaluations.in_bulk(list(page))
+    found = Evaluation.objects.order_by().in_bulk(list(page))
     records = [found[key].record for key in page if key in found]
     context = {
         "page": page,

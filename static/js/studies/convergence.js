@@ -1,6 +1,7 @@
 // The best value so far and each generation's mean.
 
 import { beyondSymbol, draw, palette, titleOf } from "../plot.js";
+import { MARGINS } from "./picture.js";
 import { objectiveScale } from "./scale.js";
 
 const MOST_MARKERS = 80;
@@ -52,6 +53,7 @@ export function drawConvergence(element, picture, { zoomed }) {
   return draw(element, [mean, meanBeyond, bestSoFar], {
     xaxis: { title: "Generation", showgrid: false, range: [0.5, last * 1.02], dtick: last < 10 ? 1 : undefined },
     yaxis: { title: titleOf(objective), ...scale.axis },
+    margin: MARGINS,
   });
 }
 

@@ -2,10 +2,11 @@
 
 import { html } from "../dom.js";
 import { draw, palette, titleOf } from "../plot.js";
-import { describe, thinned, valued } from "./picture.js";
+import { MARGINS, describe, thinned, valued } from "./picture.js";
 
-const MOST_POINTS = 1500;
-const MARGIN = 0.12;
+const MOST_POINTS = 1000;
+const CROWDED = 60;
+const PADDING = 0.12;
 
 /** Returns the function that shows a picture. */
 export function frontView(card) {
@@ -70,18 +71,18 @@ function drawFront(element, picture, { front, selected, across, up }) {
   const tried = thinned(valued(picture).filter((point) => point.feasible), picture.objective, MOST_POINTS);
   const traces = [
     { ...markers("Tried", tried, { size: 5, color: colors.mean, opacity: 0.5 }), hoverinfo: front.length ? "skip" : "text" },
-    { ...markers("On the front", front, { size: 10, ...shading }), customdata: front.map((_, index) => index) },
+    { ...markers("On the front", front, { size: front.length > CROWDED ? 6 : 10, ...shading }), customdata: front.map((_, index) => index) },
     { ...markers("Selected", selected ? [selected] : [], { size: 18, symbol: "circle-open", color: colors.winner, line: { width: 3 } }), hoverinfo: "skip" },
   ];
   const axis = (index) => ({
     title: `${titleOf(objectives[index])}, ${objectives[index].maximize ? "higher" : "lower"} is better`,
     range: around(front.map((point) => point.values[index])),
   });
-  return draw(element, traces, { xaxis: axis(across), yaxis: axis(up) });
+  return draw(element, traces, { xaxis: axis(across), yaxis: axis(up), margin: MARGINS });
 }
 
 /** The axes frame the front, however poor the other settings were. */
 function around(values) {
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  return high > low ? [low - MARGIN * (high - low), high + MARGIN * (high - low)] : undefined;
+  return high > low ? [low - PADDING * (high - low), high + PADDING * (high - low)] : undefined;
 }

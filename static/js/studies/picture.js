@@ -2,6 +2,11 @@
 
 import { plain, titleOf } from "../plot.js";
 
+const NUMBER = new Intl.NumberFormat("en", { maximumSignificantDigits: 6 });
+
+// Room for the usual labels. Where Plotly has to widen a margin, it draws every point once more.
+export const MARGINS = { l: 76, r: 16, t: 36, b: 56 };
+
 export const valued = ({ points }) => points.filter((point) => Number.isFinite(point.value));
 
 export function variableAxis({ choices, log }) {
@@ -10,7 +15,7 @@ export function variableAxis({ choices, log }) {
 }
 
 export function positionText(variable, position) {
-  return variable.choices?.[position] ?? position.toLocaleString("en", { maximumSignificantDigits: 6 });
+  return variable.choices?.[position] ?? NUMBER.format(position);
 }
 
 /** A point's hover text. */
@@ -26,10 +31,12 @@ export function ranked(points, { maximize }) {
   return points.filter((point) => point.feasible).sort((a, b) => sign * (a.value - b.value) || a.number - b.number);
 }
 
+/** True of one number in `stride`. The rule is that of sitecore/studies/thinning.py. */
+export const isSampled = (number, stride) => ((number * 40503) % 65536) * stride < 65536;
+
 /** About `most` points: the best, and an even sample of the rest. */
 export function thinned(points, objective, most) {
   if (points.length <= most) return points;
   const best = new Set(ranked(points, objective).slice(0, most / 10));
-  const stride = Math.ceil(points.length / most);
-  return points.filter((point, index) => index % stride === 0 || best.has(point));
+  return points.filter((point, index) => isSampled(index, points.length / most) || best.has(point));
 }

@@ -1,13 +1,13 @@
 // Every setting that was tried: one variable against the objective.
 
 import { beyondSymbol, draw, palette, titleOf } from "../plot.js";
-import { describe, thinned, valued, variableAxis } from "./picture.js";
+import { MARGINS, describe, thinned, valued, variableAxis } from "./picture.js";
 import { objectiveScale } from "./scale.js";
 
-const MOST_POINTS = 3000;
+const CROWDED = 500;
 const NARROW_SHARE = 0.2;
 
-export function drawPoints(element, picture, { zoomed, variableIndex, most = MOST_POINTS, small = false }) {
+export function drawPoints(element, picture, { zoomed, variableIndex, most = Infinity, small = false }) {
   const { objective, variables, best } = picture;
   const colors = palette(element);
   const variable = variables[variableIndex];
@@ -29,7 +29,7 @@ export function drawPoints(element, picture, { zoomed, variableIndex, most = MOS
   const traces = [
     trace("Breaks a constraint", within.filter((point) => !point.feasible), { size: 7, color: colors.mean, symbol: "x" }),
     trace("Tried (early ones paler)", feasible, {
-      size: 7,
+      size: shown.length > CROWDED ? 5 : 7,
       opacity: 0.85,
       color: feasible.map((point) => point.generation),
       colorscale: [[0, colors.early], [1, colors.late]],
@@ -49,7 +49,8 @@ export function drawPoints(element, picture, { zoomed, variableIndex, most = MOS
   return draw(element, traces, {
     xaxis: { title: titleOf(variable), ...variableAxis(variable), ...(zoomed && closeUp(variable, [...within, ...(best ? [best] : [])], variableIndex)) },
     yaxis: { title: titleOf(objective), ...scale.axis },
-    ...(small && { showlegend: false, margin: { l: 8, r: 12, t: 8, b: 8 } }),
+    margin: MARGINS,
+    ...(small && { showlegend: false, margin: { ...MARGINS, t: 8 } }),
   });
 }
 

@@ -4,14 +4,22 @@ import { html } from "../dom.js";
 import { drawPoints } from "./points.js";
 
 // Together they draw no more markers than a browser handles fluently.
-const MOST_MARKERS = 6000;
+const MOST_MARKERS = 3000;
+const latest = new WeakMap();
 
-export function drawSlices(element, picture, view) {
+/** One chart at a time, so that the page answers in between. A newer call takes over. */
+export async function drawSlices(element, picture, view) {
   if (!element.children.length) {
     element.append(...picture.variables.map(({ label }) => html(
       "div", { class: "chart", role: "img", "aria-label": `The objective against ${label}` },
     )));
   }
   const most = Math.ceil(MOST_MARKERS / picture.variables.length);
-  [...element.children].forEach((chart, variableIndex) => drawPoints(chart, picture, { ...view, variableIndex, most, small: true }));
+  const call = Symbol();
+  latest.set(element, call);
+  for (const [variableIndex, chart] of [...element.children].entries()) {
+    await new Promise((resume) => setTimeout(resume));
+    if (latest.get(element) !== call || !element.checkVisibility()) return;
+    drawPoints(chart, picture, { ...view, variableIndex, most, small: true });
+  }
 }

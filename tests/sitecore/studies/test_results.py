@@ -9,7 +9,7 @@ import pytest
 from django.urls import reverse
 from pytest_django.asserts import assertContains, assertNotContains
 
-from sitecore.studies import evaluations, jobs, lifecycle, updates
+from sitecore.studies import evaluations, jobs, lifecycle, thinning, updates
 from sitecore.studies.models import Evaluation, Study
 
 
@@ -77,7 +77,7 @@ def test_a_study_without_results_has_empty_states_and_downloads(launch, visit):
 def test_a_large_studys_snapshot_is_thinned_and_keeps_the_best(run, monkeypatch):
     study = run(stop={"evaluations": 200})
     for name, limit in (("MOST_POINTS", 30), ("BEST_POINTS", 5), ("MOST_GENERATIONS", 4)):
-        monkeypatch.setattr(evaluations, name, limit)
+        monkeypatch.setattr(thinning, name, limit)
     snapshot = json.loads(updates.update_since(study.pk, None).text)
     numbers = {point["number"] for point in snapshot["points"]}
     assert 15 <= len(numbers) <= 35
