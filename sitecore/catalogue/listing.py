@@ -1,5 +1,6 @@
 """The list of models, with its search and its tags."""
 
+import re
 import unicodedata
 from collections import Counter
 
@@ -13,6 +14,7 @@ from sitecore.catalogue.templatetags.catalogue import kind_name
 
 MODELS_A_PAGE = 48
 _TAGS_OFFERED = 16
+_DIGITS = re.compile("[0-9]+")
 
 
 def model_list(request: HttpRequest) -> HttpResponse:
@@ -51,8 +53,14 @@ def _search(sought: str, *, archived: bool) -> dict[int, list[str]]:
         title = _folded(name)
         text = _folded(" ".join([name, description, kind_name(kind), *tags])) if words else ""
         if all(word in text for word in words):
-            ranked.append((-sum(word in title for word in words), title, pk, tags))
+            in_title = sum(word in title for word in words)
+            ranked.append((-in_title, _in_counting_order(title), pk, tags))
     return {pk: tags for _, _, pk, tags in sorted(ranked)}
+
+
+def _in_counting_order(title: str) -> str:
+    """Sorts "Line 9" before "Line 10"."""
+    return _DIGITS.sub(lambda digits: digits[0].zfill(12), title)
 
 
 def _folded(text: str) -> str:

@@ -3,7 +3,8 @@
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
+from django.db.models import Exists, Max, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
@@ -12,24 +13,34 @@ from sitecore.accounts.models import User
 from sitecore.accounts.permissions import require
 from sitecore.catalogue.models import CatalogueModel
 from sitecore.studies import comparison, listing
-from sitecore.studies.models import ENDED, Study
+from sitecore.studies.models import ENDED, Status, Study
 from sitecore.studies.views.common import number, study_to_see
 
 _STUDIES_A_PAGE = 25
-_MOST_UNDER_WAY = 50
+_MOST_UNDER_WAY = 25
+_MODELS_OFFERED = 100
 
 
 @require_safe
 def study_list(request: HttpRequest) -> HttpResponse:
     context = _rows(request)
-    studied = CatalogueModel.objects.filter(pk__in=Study.objects.values("version__entry"))
+    models = _models_to_offer(context["entry"])
     context |= {
-        "models": studied.order_by("name").values_list("pk", "name"),
-        "owners": User.objects.filter(pk__in=Study.objects.values("owner")),
+        "models": models,
+        "has_more_models": len(models) >= _MODELS_OFFERED,
+        "owners": User.objects.filter(Exists(Study.objects.filter(owner=OuterRef("pk")))),
         "statuses": listing.STATUS_FILTERS,
         "most_compared": comparison.MOST_COMPARED,
     }
     return render(request, "studies/list.html", context)
+
+
+def _models_to_offer(chosen: CatalogueModel | None) -> list[tuple[int, str]]:
+    """Those that were studied last, by name."""
+    studied = Study.objects.values("version__entry").annotate(last=Max("pk")).order_by("-last")
+    keys = [each["version__entry"] for each in studied[:_MODELS_OFFERED]]
+    entries = CatalogueModel.objects.filter(pk__in=[*keys, chosen.pk] if chosen else keys)
+    return sorted(entries.values_list("pk", "name"), key=lambda pair: pair[1].casefold())
 
 
 @require_safe
@@ -45,14 +56,25 @@ def _rows(request: HttpRequest) -> dict[str, Any]:
     search, owner, status = (query.get(key, "") for key in ("search", "owner", "status"))
     studies = listing.matching(search, entry.pk if entry else None, owner, status)
     # Work under way stands apart, unless someone has asked for it by its status.
-    under_way = [] if status else studies.exclude(status__in=ENDED)[:_MOST_UNDER_WAY]
-    others = studies if status else studies.filter(status__in=ENDED)
+    under_way = [] if status else _under_way(studies)
+    others = listing.keys_of(studies if status else studies.filter(status__in=ENDED))
+    # A search reads every study, so it is not run once to count and again to fetch.
+    page = Paginator(list(others) if search else others, _STUDIES_A_PAGE).get_page(
+        query.get("page")
+    )
     return {
         "entry": entry,
-        "under_way": list(under_way),
-        "page": Paginator(others, _STUDIES_A_PAGE).get_page(query.get("page")),
+        "under_way": listing.with_keys(under_way[:_MOST_UNDER_WAY]) if page.number == 1 else [],
+        "all_under_way": len(under_way),
+        "page": Page(listing.with_keys(page), page.number, page.paginator),
         "is_filtered": bool(search or owner or status or entry),
     }
+
+
+def _under_way(studies: QuerySet[Study]) -> list[int]:
+    """Paused ones last: they pile up, and must not crowd out those that run."""
+    found = studies.filter(status__in=listing.UNDER_WAY).values_list("pk", "status")
+    return [pk for pk, _ in sorted(found, key=lambda each: each[1] == Status.PAUSED)]
 
 
 @require_safe

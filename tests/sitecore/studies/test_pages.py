@@ -60,7 +60,7 @@ def test_lists_show_everyones_studies_at_a_fixed_cost(
     studies = [launch() for _ in range(30)]
     Study.objects.filter(pk__lt=studies[-2].pk).update(status="failed")
     answer = run().answer.objectives[0].text
-    with django_assert_max_num_queries(7):
+    with django_assert_max_num_queries(10):
         assertContains(client.get("/studies/"), answer)
     assertContains(client.get(bowl.get_absolute_url()), answer)
     assertContains(client.get(f"/studies/?model={bowl.pk}&page=2"), f"Study {studies[0].pk}<")
