@@ -157,7 +157,11 @@ def test_a_study_and_its_page_go_on_after_a_restart(start_site, page_for, browse
     expect(page.get_by_text("lost touch with the server")).to_be_hidden()
     expect(markers(page)).to_have_count(tried(page) + 1)
     assert essence(stored_result(site, page)) == essence(command_line_result(site, 100, seed=3))
-    browser_faults[:] = [fault for fault in browser_faults if "WebSocket connection" not in fault]
+    browser_faults[:] = [
+        fault
+        for fault in browser_faults
+        if "net::ERR_" not in fault and "WebSocket connection" not in fault
+    ]
 
 
 def test_one_worker_makes_room_for_a_second_study(start_site, page_for):

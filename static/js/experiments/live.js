@@ -1,5 +1,6 @@
 // An experiment's page. The server words the findings and the tables; the chart is drawn here.
 
+import { showConnection } from "../studies/connection.js";
 import { setUpControls, showControls } from "../studies/controls.js";
 import { follow } from "../studies/feed.js";
 import { drawComparison } from "./comparison.js";
@@ -73,7 +74,4 @@ page.addEventListener("change", () => {
   redraw();
 });
 new MutationObserver(redraw).observe(document.documentElement, { attributeFilter: ["data-bs-theme"] });
-follow(page.dataset.feed, {
-  onUpdate: apply,
-  onConnection: (connected) => (page.querySelector("[data-offline]").hidden = connected),
-});
+follow(page.dataset.feed, { onUpdate: apply, onConnection: showConnection });

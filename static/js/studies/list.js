@@ -1,9 +1,11 @@
 // The list of studies keeps itself up to date, and collects the studies to compare.
 
+import { hasEnded, showConnection, whyNoAnswer } from "./connection.js";
 import { fetchFragment, showFragment } from "./fragments.js";
 
 const BUSY_MS = 1500;
 const QUIET_MS = 4000;
+const PATIENCE_MS = 15000;
 
 const rows = document.querySelector("[data-rows]");
 const compare = document.querySelector("[data-compare]");
@@ -17,10 +19,14 @@ function showTicks() {
 }
 
 async function refresh() {
-  const markup = document.hidden ? null : await fetchFragment(`${rows.dataset.rows}${location.search}`);
-  if (markup !== null) showFragment(rows, markup);
-  if (!document.hidden) document.querySelector("[data-offline]").hidden = markup !== null;
-  showTicks();
+  if (!document.hidden) {
+    const markup = await fetchFragment(`${rows.dataset.rows}${location.search}`, { signal: AbortSignal.timeout(PATIENCE_MS) });
+    const state = markup === null ? await whyNoAnswer() : "connected";
+    showConnection(state);
+    if (hasEnded(state)) return;
+    if (markup !== null) showFragment(rows, markup);
+    showTicks();
+  }
   setTimeout(refresh, rows.querySelector("[data-busy]") ? BUSY_MS : QUIET_MS);
 }
 

@@ -1,12 +1,13 @@
 // The study page. The server words and formats the panels; the charts are drawn here.
 
 import { closerLook } from "./closer.js";
+import { showConnection } from "./connection.js";
 import { setUpControls, showControls } from "./controls.js";
 import { drawConvergence, relapses } from "./convergence.js";
 import { follow } from "./feed.js";
 import { showFragment } from "./fragments.js";
 import { frontView } from "./front.js";
-import { ranked, valued } from "./picture.js";
+import { isSampled, ranked, valued } from "./picture.js";
 import { drawPoints } from "./points.js";
 
 // After drawing, rest this many times as long, so that a large study leaves the page responsive.
@@ -49,7 +50,7 @@ function merge(known, arrivals, isSnapshot) {
 /** Drops what a new snapshot would not hold, so that a page stays light however long it is open. */
 function thin(thinning) {
   const keepOnly = (known, stride, others) => {
-    for (const [number, record] of known) if (number % stride && !others.has(record)) known.delete(number);
+    for (const [number, record] of known) if (!isSampled(number, stride) && !others.has(record)) known.delete(number);
   };
   if (thinning.points > 1) keepOnly(points, thinning.points, new Set(ranked([...points.values()], axes.objective).slice(0, thinning.best)));
   if (thinning.generations > 1) {
@@ -77,7 +78,7 @@ function redrawAndRest() {
 }
 
 function redraw() {
-  if (!standing) return;
+  if (!standing || !window.Plotly) return;
   const picture = { ...axes, ...standing, generations: inOrder(generations), points: inOrder(points) };
   const empty = valued(picture).length === 0;
   const view = {
@@ -98,7 +99,6 @@ function redraw() {
 setUpControls(page);
 if (!showFront) charts.addEventListener("change", redraw);
 document.addEventListener("themechange", redraw);
-follow(page.dataset.feed, {
-  onUpdate: apply,
-  onConnection: (connected) => (page.querySelector("[data-offline]").hidden = connected),
-});
+// This runs before Plotly, so that the server makes the snapshot while the browser reads the library.
+document.addEventListener("DOMContentLoaded", () => standing && redrawSoon());
+follow(page.dataset.feed, { onUpdate: apply, onConnection: showConnection });

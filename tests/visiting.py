@@ -1,0 +1,135 @@
+"""Visiting a real site as the benchmarks do: signed in, by plain requests or in Chromium."""
+
+import http.client
+import json
+import os
+import shutil
+import statistics
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from tests.servers import NOT_INSTALLED, Servers, are_installed
+from tests.site_process import Site
+
+COOKIE = "netune_session"
+_SIGN_IN = f"""
+import json
+from django.test import Client
+from sitecore.api.models import Token
+for number in range(COUNT):
+    user, client = User.objects.create(username=f"visitor{{number}}"), Client()
+    client.force_login(user)
+    print(json.dumps([client.cookies["{COOKIE}"].value, Token.issue(user, "benchmark")]))
+"""
+# Runs in every page, before the page's own scripts.
+_STOPWATCH = """
+window.longestTask = 0;
+new PerformanceObserver((list) => {
+  for (const task of list.getEntries()) longestTask = Math.max(longestTask, task.duration);
+}).observe({ type: "longtask" });
+window.painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+window.until = async (holds) => {
+  const deadline = performance.now() + 120000;
+  while (!holds()) {
+    if (performance.now() > deadline) throw new Error(`Waited in vain for ${holds}`);
+    await new Promise((done) => setTimeout(done, 10));
+  }
+  await painted();
+  return performance.now() / 1000;
+};
+"""
+
+
+def databases():
+    if not are_installed():
+        print(f"SQLite only. {NOT_INSTALLED}")
+    return ["SQLite", "PostgreSQL"] if are_installed() else ["SQLite"]
+
+
+@contextmanager
+def running_site(database, workers):
+    """On SQLite with the embedded message server, or on PostgreSQL with Debian's Redis."""
+    with tempfile.TemporaryDirectory(prefix="netune-bench-") as folder, _on(database) as settings:
+        site = Site(Path(folder), workers, settings=settings).start()
+        try:
+            yield site
+        finally:
+            site.stop()
+
+
+@contextmanager
+def _on(database):
+    if database == "SQLite":
+        yield {}
+    else:
+        with Servers(durable=True) as servers:
+            yield servers.new_site()
+
+
+def child_of(site, module):
+    """The process id of the launcher's child that runs this module, if one does."""
+    for children in Path(f"/proc/{site.process.pid}/task").glob("*/children"):
+        for pid in children.read_text().split():
+            with suppress(OSError):
+                if f"sitecore.launcher.{module}\0" in Path(f"/proc/{pid}/cmdline").read_text():
+                    return int(pid)
+    return None
+
+
+def processor_seconds(pid):
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+class Visitor:
+    def __init__(self, site, session, token):
+        self.site, self.session, self._token = site, session, token
+        self.cookie = {"Cookie": f"{COOKIE}={session}"}
+
+    def fetch(self, path, document=None):
+        """The body of the answer. With a document, it is a POST to the API."""
+        headers = {"Authorization": f"Bearer {self._token}"} if "/api/" in path else self.cookie
+        connection = http.client.HTTPConnection("127.0.0.1", self.site.port, timeout=120)
+        try:
+            if document is None:
+                connection.request("GET", path, headers=headers)
+            else:
+                headers = headers | {"Content-Type": "application/json"}
+                connection.request("POST", path, json.dumps(document), headers)
+            response = connection.getresponse()
+            body = response.read()
+        finally:
+            connection.close()
+        assert response.status in (200, 201), (path, response.status, body[:500])
+        return body
+
+    def seconds_for(self, path, repeats=5):
+        return statistics.median(timed(self.fetch, path) for _ in range(repeats))
+
+    @contextmanager
+    def window(self):
+        """A page of a Chromium that has nothing in its cache yet."""
+        path = shutil.which("chromium") or shutil.which("chromium-browser")
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=path)
+            size = {"width": 1440, "height": 900}
+            context = browser.new_context(base_url=self.site.url, viewport=size)
+            context.add_cookies([{"name": COOKIE, "value": self.session, "url": self.site.url}])
+            context.add_init_script(_STOPWATCH)
+            yield context.new_page()
+            browser.close()
+
+
+def visitors(site, count):
+    lines = site.shell(_SIGN_IN.replace("COUNT", str(count))).splitlines()
+    return [Visitor(site, *json.loads(line)) for line in lines]
+
+
+def timed(action, *arguments):
+    started = time.perf_counter()
+    action(*arguments)
+    return time.perf_counter() - started
