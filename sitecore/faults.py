@@ -50,8 +50,17 @@ def is_outage(error: BaseException) -> bool:
     return isinstance(error, db.OperationalError | db.InterfaceError)
 
 
-def reason(error: BaseException) -> str:
-    """Why a study or an experiment failed, for its page."""
+def judge(error: Exception) -> str | None:
+    """Logs what ended a job. Returns the failure to show, or None if another job may go on."""
+    db.connection.close()  # The fault may have been its own.
+    if is_outage(error):
+        logger.warning("It waits for a server: %s", first_line(error))
+        return None
+    logger.error("It failed: %s", first_line(error), exc_info=not is_disk_full(error) and error)
+    return _reason(error)
+
+
+def _reason(error: Exception) -> str:
     if isinstance(error, ModelError):
         return str(error)
     if is_disk_full(error):

@@ -4,6 +4,8 @@ import os
 from typing import Any
 
 import dj_database_url
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.signals import connection_created
 
 from sitecore.datadir import DataDirectory
 
@@ -44,6 +46,17 @@ def pool_connections(entry: dict[str, Any]) -> None:
     """For the web server, where each request would connect anew. A pool cannot cross a fork."""
     if entry["ENGINE"].endswith("postgresql"):
         entry["OPTIONS"]["pool"] = {"min_size": 1, "max_size": WEB_CONNECTIONS, "timeout": 10}
+
+
+def limit_idle_transactions() -> None:
+    """For a job, which PostgreSQL then cuts off if it is frozen while it holds a study's lock."""
+
+    def limit(connection: BaseDatabaseWrapper, **_: object) -> None:
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SET idle_in_transaction_session_timeout = '10s'")
+
+    connection_created.connect(limit, weak=False)
 
 
 def redis_url(data: DataDirectory) -> str:

@@ -39,11 +39,11 @@ def serve(
 
 
 def worker(data_dir: DataDir = None) -> None:
-    """Add one worker to a running site."""
+    """Add one worker to a running site, on this host or another."""
     from sitecore.launcher.worker import work
 
     with _explained():
-        work(data_dir, announce=True)
+        work(data_dir, by_itself=True)
 
 
 def manage(

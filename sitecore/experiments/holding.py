@@ -15,11 +15,13 @@ from django.db.models.functions import Now
 from optimizer.experiments.base import Record
 from optimizer.experiments.running import next_stretch
 from optimizer.work import MemoryLog, Outcome
+from sitecore import disk
 from sitecore.experiments.lifecycle import changing
 from sitecore.experiments.models import UNFINISHED, Checkpoint, Experiment, Result, Stretch
 from sitecore.studies.heartbeat import beating
 from sitecore.studies.lease import LeaseLostError
 from sitecore.studies.models import Status
+from sitecore.studies.queues import current_job_id
 
 
 class Hold:
@@ -87,7 +89,7 @@ class Hold:
             raise LeaseLostError
 
     def kept_alive(self) -> AbstractContextManager[None]:
-        return beating(self._held, f"Experiment {self.experiment_id}")
+        return beating(self._held)
 
     def _held(self) -> QuerySet[Stretch]:
         if stretch := self._stretch:
@@ -101,7 +103,7 @@ class Hold:
             # One that was begun comes first, so that a unit that kills its jobs is soon found out.
             begun = (stretch for stretch in free.values() if stretch.lost_jobs)
             self._stretch = stretch = next(begun, None) or free[next_stretch(list(free), after)]
-            self._held().update(heartbeat_at=Now())
+            self._held().update(heartbeat_at=Now(), held_by=current_job_id())
             self.unit = stretch.start
             stored = stretch.checkpoints.values_list("key", "outcome_json")
             self._log = MemoryLog({k: Outcome.from_json(json.loads(text)) for k, text in stored})
@@ -115,6 +117,7 @@ class Hold:
 
     @contextmanager
     def _saving(self) -> Iterator[Experiment]:
+        disk.keep_reserve()
         with changing(self.experiment_id) as experiment:
             self.check()
             assert experiment

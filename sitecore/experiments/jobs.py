@@ -4,19 +4,19 @@ import logging
 import math
 import time
 from contextlib import suppress
+from functools import partial
 
-from django.db import DatabaseError, connection
-from redis import RedisError
+from django import db
 
 from optimizer.experiments.base import Shift
-from simulators import ModelError
+from sitecore import faults, logs
 from sitecore.experiments import lifecycle
 from sitecore.experiments.holding import Hold
 from sitecore.experiments.models import UNFINISHED, Experiment
-from sitecore.experiments.queues import is_for, request_job
+from sitecore.operations.limits import WorkerShare, is_held_back
 from sitecore.studies.lease import LeaseLostError
 from sitecore.studies.models import Status
-from sitecore.studies.queues import Kind, Queues
+from sitecore.studies.queues import Kind, Queues, Work, request_driver
 from sitecore.studies.turns import Turn
 
 logger = logging.getLogger(__name__)
@@ -24,8 +24,6 @@ logger = logging.getLogger(__name__)
 _LOOK_UP_SECONDS = 0.1
 _RESULTS_SECONDS = 0.3
 _CHECKPOINT_SECONDS = 2.0
-# How long a job that only helps goes on while others would like help too.
-_SHIFT_SECONDS = 1.5
 
 
 class _TurnOverError(Exception):
@@ -35,53 +33,68 @@ class _TurnOverError(Exception):
 def work(experiment_id: int) -> None:
     """Perform units until none is left, or until other work needs this worker."""
     hold = Hold(experiment_id)
+    with logs.about("experiment", experiment_id), suppress(LeaseLostError):
+        experiment = faults.persistently(partial(_take, hold))
+        if experiment is None:
+            return
+        logger.info("A worker takes it.")
+        with hold.kept_alive():
+            try:
+                _Job(hold, experiment).run()
+            except LeaseLostError:
+                logger.info("It is no longer this worker's.")
+            except Exception as error:
+                failure = faults.judge(error)
+                faults.persistently(partial(_fail, hold, failure) if failure else hold.release)
+
+
+def _take(hold: Hold) -> Experiment | None:
+    experiment = Experiment.objects.filter(pk=hold.experiment_id).first()
+    if experiment is None or is_held_back(Work("experiment", experiment.pk), experiment.owner_id):
+        return None
     hold.take()
-    if hold.unit is None:
-        return
-    with hold.kept_alive(), suppress(LeaseLostError, Experiment.DoesNotExist):
-        try:
-            _Job(hold).run()
-        except (_TurnOverError, RedisError):
-            hold.release()
-            if not hold.has_company:
-                request_job(experiment_id, Kind.RETURNING)
-        except (LeaseLostError, Experiment.DoesNotExist):
-            raise
-        except Exception as error:
-            logger.exception("Experiment %s failed.", experiment_id)
-            # If the database stays away, the lease runs out and `recovery` takes over.
-            connection.close_if_unusable_or_obsolete()
-            with suppress(DatabaseError):
-                hold.save()
-            with lifecycle.changing(experiment_id, status__in=UNFINISHED) as experiment:
-                if experiment:
-                    lifecycle.halt(experiment, Status.FAILED, _reason(error))
+    return None if hold.unit is None else experiment
+
+
+def _fail(hold: Hold, failure: str) -> None:
+    with suppress(db.Error, OSError):
+        hold.save()
+    with lifecycle.changing(hold.experiment_id, status__in=UNFINISHED) as experiment:
+        if experiment:
+            lifecycle.halt(experiment, Status.FAILED, failure)
 
 
 class _Job:
     """An experiment's only job keeps its worker as a study's driver does. Any others only help."""
 
-    def __init__(self, hold: Hold) -> None:
-        self._hold = hold
+    def __init__(self, hold: Hold, experiment: Experiment) -> None:
+        self._hold, self._experiment = hold, experiment
+        self._work = Work("experiment", experiment.pk)
         self._queues = Queues()
-        self._is_helping = hold.has_company
-        self._started_at = time.monotonic()
+        self._turn = Turn(self._queues, self._work)
+        self._share = WorkerShare(self._queues, experiment.owner_id)
+        self._came_to_help = hold.has_company
         self._looked_at = -math.inf
         self._steps_seen = 0
-        self._turn: Turn | None = None
 
     def run(self) -> None:
-        hold = self._hold
-        plan = Experiment.objects.get(pk=hold.experiment_id).plan
-        while hold.unit is not None:
-            hold.finish_unit(plan.perform(hold.unit, Shift(self._look_up, hold)))
-            if hold.unit is not None:
-                self._look_up()
+        hold, plan = self._hold, self._experiment.plan
+        try:
+            while hold.unit is not None:
+                hold.finish_unit(plan.perform(hold.unit, Shift(self._look_up, hold)))
+                if hold.unit is not None:
+                    self._look_up()
+        except _TurnOverError:
+            hold.release()
+            if not hold.has_company:
+                request_driver(self._work, Kind.RETURNING)
 
     def _look_up(self, fraction: float = 0.0) -> None:
         now, hold = time.monotonic(), self._hold
         if now - self._looked_at < _LOOK_UP_SECONDS:
             return
+        if self._looked_at == -math.inf:
+            self._turn.replay_is_over()
         self._looked_at = now
         if now - hold.saved_at >= (
             _RESULTS_SECONDS if hold.has_new_records else _CHECKPOINT_SECONDS
@@ -89,28 +102,15 @@ class _Job:
             hold.save()
         else:
             hold.check()
-        self._share_workers(now - self._started_at)
+        self._share_workers()
 
-    def _share_workers(self, seconds: float) -> None:
+    def _share_workers(self) -> None:
         hold = self._hold
         between_tasks, self._steps_seen = hold.steps > self._steps_seen, hold.steps
-        drivers, invitations = self._queues.waiting_drivers(), self._queues.waiting_assistants()
-        others = [job for job in drivers if not is_for(job, hold.experiment_id)]
-        invited = sum(is_for(job, hold.experiment_id) for job in invitations)
-        self._turn = self._turn or Turn(replay_seconds=seconds)
-        if self._turn.is_over(others, between_tasks=between_tasks):
+        helping = self._came_to_help and hold.has_company
+        if helping and self._share.is_exceeded_by_this_job():
             raise _TurnOverError
-        shift_is_over = len(invitations) > invited and seconds >= _SHIFT_SECONDS
-        if self._is_helping and hold.has_company and between_tasks and (others or shift_is_over):
+        if self._turn.is_over(between_tasks=between_tasks, helping=helping):
             raise _TurnOverError
-        # Workers look at invitations first, so these must run dry for waiting work to start.
-        if hold.has_spare_work and not invited and not drivers:
-            request_job(hold.experiment_id, Kind.ASSISTANT)
-
-
-def _reason(error: Exception) -> str:
-    if isinstance(error, ModelError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "The worker ran out of memory."
-    return f"The worker met an unexpected fault ({type(error).__name__}: {error})."
+        if hold.has_spare_work and self._share.has_room():
+            self._queues.invite_assistant(self._work)

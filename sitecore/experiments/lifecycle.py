@@ -13,16 +13,18 @@ from optimizer.experiments.running import stretches
 from sitecore.accounts.models import User
 from sitecore.catalogue.models import ModelVersion
 from sitecore.experiments.models import RESUMABLE, UNFINISHED, Experiment, Stretch
-from sitecore.experiments.queues import request_job
+from sitecore.operations.limits import admit_one_more
 from sitecore.studies.broadcast import announce
+from sitecore.studies.lifecycle import enqueue, storable
 from sitecore.studies.models import Status
-from sitecore.studies.queues import Kind
+from sitecore.studies.queues import Work
 
 
 def launch(version: ModelVersion, document: Mapping[str, Any], owner: User) -> Experiment:
-    """Raises ModelError if the document does not fit the model."""
+    """Raises ModelError if the document does not fit the model, and at the owner's limit."""
     plan = build_experiment(document, version.model)
     with transaction.atomic():
+        admit_one_more(owner.pk)
         experiment = Experiment.objects.create(
             version=version,
             owner=owner,
@@ -36,7 +38,7 @@ def launch(version: ModelVersion, document: Mapping[str, Any], owner: User) -> E
             Stretch(experiment=experiment, start=units.start, stop=units.stop)
             for units in stretches(plan.size)
         )
-    request_job(experiment.pk, Kind.NEWCOMER)
+    enqueue(Work("experiment", experiment.pk), owner.pk)
     return experiment
 
 
@@ -47,12 +49,14 @@ def stop(experiment_id: int) -> None:
 
 
 def resume(experiment_id: int) -> None:
+    """Raises LimitReachedError."""
     with changing(experiment_id, status__in=RESUMABLE) as experiment:
         if experiment:
+            admit_one_more(experiment.owner_id)
             experiment.status, experiment.failure = Status.QUEUED, ""
             experiment.stretches.update(lost_jobs=0)
     if experiment:
-        request_job(experiment_id, Kind.NEWCOMER)
+        enqueue(Work("experiment", experiment_id), experiment.owner_id)
 
 
 def delete(experiment_id: int) -> None:
@@ -62,7 +66,7 @@ def delete(experiment_id: int) -> None:
 
 def halt(experiment: Experiment, status: Status, failure: str = "") -> None:
     """Take a locked experiment from its jobs, whose next writes are then refused."""
-    experiment.status, experiment.failure = status, failure
+    experiment.status, experiment.failure = status, storable(failure)
     experiment.stretches.update(lease=F("lease") + 1, heartbeat_at=None)
 
 

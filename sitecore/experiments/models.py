@@ -81,6 +81,7 @@ class Stretch(models.Model):
         default=0, help_text="Only the job that holds this number may write."
     )
     heartbeat_at = models.DateTimeField(null=True, help_text="Null while no job holds it.")
+    held_by = models.CharField(max_length=80, blank=True, help_text="The last job that held it.")
     lost_jobs = models.PositiveIntegerField(default=0, help_text="Since the last progress.")
 
     class Meta:

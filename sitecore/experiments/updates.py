@@ -13,7 +13,9 @@ from optimizer.experiments.sweep import Sweep
 from optimizer.experiments.wording import estimate_text, value_text
 from optimizer.exports.wording import counted, duration_text, time_left_text
 from sitecore.experiments.models import RESUMABLE, Experiment
+from sitecore.operations.waiting import WaitingRoom
 from sitecore.studies.models import Status
+from sitecore.studies.queues import Work
 
 ROWS_SHOWN = 200
 # Signs at which a line should not break.
@@ -43,7 +45,8 @@ def offered_controls(experiment: Experiment) -> list[str]:
 def progress_text(experiment: Experiment) -> str:
     done = f"{experiment.done:,} of {counted(experiment.size, experiment.plan.unit)}"
     if experiment.status == Status.QUEUED:
-        return f"{done}, waiting for a worker"
+        reason = WaitingRoom().reason(Work("experiment", experiment.pk))
+        return f"{done}. {reason.removesuffix('.')}"
     if experiment.has_ended:
         return f"{done}, in {duration_text(experiment.seconds)} of the workers' time"
     if not experiment.done:

@@ -22,7 +22,8 @@ def choose_site(data_dir: Path | None) -> datadir.DataDirectory:
     data = datadir.DataDirectory.from_environment()
     os.environ[datadir.VARIABLE] = str(data.path)
     try:
-        data.secret_key()
+        if not os.environ.get("NETUNE_SECRET_KEY"):
+            data.secret_key()
     except OSError as error:
         raise LaunchError(f"Cannot keep data in {data.path}: {error.strerror}.") from None
     return data
@@ -32,6 +33,10 @@ def set_up_django() -> None:
     try:
         django.setup()
     except (ImproperlyConfigured, ValueError) as error:
+        if "psycopg" in str(error):
+            raise LaunchError(
+                "PostgreSQL needs Netune's extra of that name: pip install '.[postgresql]'"
+            ) from None
         raise LaunchError(f"A setting is wrong (see docs/running.md): {error}") from None
 
 

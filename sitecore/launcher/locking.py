@@ -10,7 +10,12 @@ from sitecore.launcher.errors import LaunchError
 
 @contextmanager
 def sole_use_of(data: DataDirectory) -> Iterator[None]:
-    with data.lock.open("w") as lock:
+    try:
+        data.create()
+        lock = data.lock.open("w")
+    except OSError as error:
+        raise LaunchError(f"Cannot keep data in {data.path}: {error.strerror}.") from None
+    with lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:

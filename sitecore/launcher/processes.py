@@ -9,7 +9,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Sequence
-from typing import NoReturn, Self
+from typing import Self
 
 from sitecore.launcher.errors import LaunchError
 
@@ -17,9 +17,9 @@ logger = logging.getLogger(__name__)
 
 READY_VARIABLE = "NETUNE_READY_FD"
 SECONDS_TO_END = 5
-# A child that dies this often within a minute has a fault that restarting will not mend.
-MAX_DEATHS_A_MINUTE = 5
-_PR_SET_PDEATHSIG = 1
+WORKER_NAME, JOB_NAME = "netune-worker", "netune-job"
+_LONGEST_REST_SECONDS = 10
+_PR_SET_PDEATHSIG, _PR_SET_NAME = 1, 15
 
 
 def python_module(name: str, *arguments: str) -> list[str]:
@@ -31,6 +31,12 @@ def end_with_parent(how: signal.Signals = signal.SIGTERM) -> None:
     """Have Linux send this process a signal when its parent is gone, even by SIGKILL."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(how))
+
+
+def name_process(name: str) -> None:
+    """As `top` shows it."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_NAME, name.encode())
 
 
 def report_ready() -> None:
@@ -46,6 +52,7 @@ class Child:
         self._command = command
         self._keep_open = keep_open
         self._deaths: list[float] = []
+        self._restart_at: float | None = None
         self._start()
 
     def _start(self) -> None:
@@ -69,14 +76,19 @@ class Child:
         if not self._ready.read(1):
             raise LaunchError(f"The {self.name} could not start. Its own message is above.")
 
-    def restart(self) -> None:
+    def restart_if_dead(self) -> None:
+        """Ever later if it keeps dying, but always: one bad study must not end the site."""
         now = time.monotonic()
-        self._deaths = [death for death in self._deaths if now - death < 60] + [now]
-        if len(self._deaths) > MAX_DEATHS_A_MINUTE:
-            raise LaunchError(f"The {self.name} keeps dying. Its own messages are above.")
-        logger.warning("The %s ended with %s; restarting it.", self.name, self._process.returncode)
-        self._ready.close()
-        self._start()
+        if self._restart_at is None and not self.is_alive:
+            self._deaths = [death for death in self._deaths if now - death < 60]
+            self._restart_at = now + min(len(self._deaths), _LONGEST_REST_SECONDS)
+            self._deaths.append(now)
+            code = self._process.returncode
+            logger.warning("The %s %s; restarting it.", self.name, ending_text(code))
+        if self._restart_at is not None and now >= self._restart_at:
+            self._restart_at = None
+            self._ready.close()
+            self._start()
 
     def ask_to_end(self) -> None:
         self._process.terminate()
@@ -110,14 +122,15 @@ class Supervisor:
         self.children.append(Child(name, command, keep_open))
         return self.children[-1]
 
+    def restart_the_dead(self) -> None:
+        for child in self.children:
+            child.restart_if_dead()
 
-def watch(*groups: Supervisor) -> NoReturn:
-    while True:
-        time.sleep(0.5)
-        for group in groups:
-            for child in group.children:
-                if not child.is_alive:
-                    child.restart()
+
+def ending_text(code: int) -> str:
+    if code >= 0:
+        return f"exited with status {code}"
+    return f"was ended by signal {-code}, {signal.strsignal(-code)}"
 
 
 def interrupt_on_signals() -> None:

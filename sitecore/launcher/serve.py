@@ -5,17 +5,20 @@ import socket
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import NoReturn
 
-from django.core.management import call_command
-from django.db import DatabaseError, connections
+from django.core.management import CommandError, call_command
+from django.db import DatabaseError, connection, connections
 
 from simulators.cores import usable_cores
+from sitecore import disk
 from sitecore.datadir import DataDirectory
 from sitecore.launcher import address
 from sitecore.launcher.environment import choose_site, redis_fault, set_up_django
 from sitecore.launcher.errors import LaunchError
+from sitecore.launcher.frozen import WriteLockGuard
 from sitecore.launcher.locking import sole_use_of
-from sitecore.launcher.processes import Supervisor, interrupt_on_signals, python_module, watch
+from sitecore.launcher.processes import Supervisor, interrupt_on_signals, python_module
 from sitecore.launcher.redis_server import redis_command
 
 
@@ -36,8 +39,8 @@ def serve(host: str, port: int, workers: int | None, data_dir: Path | None) -> N
         _say(f"Starting Netune, with its data in {data.path}")
         _allow_hosts(listener)
         set_up_django()
-        set_up_path = _prepare_database()
         _start_redis(services, data)
+        set_up_path = _prepare_database()
         descriptor = listener.fileno()
         web = site.start(
             "web server", python_module("sitecore.launcher.web", str(descriptor)), [descriptor]
@@ -46,7 +49,18 @@ def serve(host: str, port: int, workers: int | None, data_dir: Path | None) -> N
         web.wait_until_ready()
         errands.start("compiler", python_module("sitecore.launcher.compiling"))
         _announce(address.url(listener), workers, set_up_path)
-        watch(services, site)
+        _watch(services, site)
+
+
+def _watch(*groups: Supervisor) -> NoReturn:
+    is_a_file = connection.vendor == "sqlite"
+    guard = WriteLockGuard(Path(connection.settings_dict["NAME"])) if is_a_file else None
+    while True:
+        time.sleep(0.5)
+        for group in groups:
+            group.restart_the_dead()
+        if guard:
+            guard.check()
 
 
 def _say(message: str) -> None:
@@ -65,11 +79,17 @@ def _prepare_database() -> str | None:
     # These import models, which Django allows only once it is set up.
     from sitecore.accounts import setup_link
     from sitecore.catalogue.publishing import load_examples
+    from sitecore.operations.admission import register_release
 
     try:
         call_command("migrate", interactive=False, verbosity=0)
+        register_release()
         load_examples()
+        with suppress(OSError):  # A site with a full disk can still be read.
+            disk.keep_reserve()
         return setup_link.new_path() if setup_link.is_needed() else None
+    except CommandError as error:
+        raise LaunchError(str(error)) from None
     except DatabaseError as error:
         raise LaunchError(f"Cannot use the database: {error}") from None
     finally:

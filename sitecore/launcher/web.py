@@ -13,7 +13,9 @@ from sitecore.services import pool_connections
 
 
 def serve_on(listener: socket.socket) -> None:
-    from sitecore.accounts.websockets import LONGEST_MESSAGE  # Needs Django set up.
+    # These need Django to be set up.
+    from sitecore.accounts.websockets import LONGEST_MESSAGE
+    from sitecore.operations.sweep import start_sweeping
 
     pool_connections(settings.DATABASES["default"])
     config = uvicorn.Config(
@@ -26,6 +28,7 @@ def serve_on(listener: socket.socket) -> None:
         ws_max_size=LONGEST_MESSAGE,
     )
     get_resolver().check()  # Imports every view now, not while the first visitor waits.
+    start_sweeping()
     report_ready()
     uvicorn.Server(config).run([listener])
 

@@ -4,7 +4,7 @@ Nothing here is precious: a task whose outcome does not come back is pinned up a
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from redis import Redis
@@ -50,18 +50,22 @@ class Board:
         text = self._pop(self._tasks, wait_seconds)
         return Task.from_json(json.loads(text)) if text else None
 
+    def hand_back(self, task: Task) -> None:
+        with self._redis.pipeline() as pipe:
+            pipe.lpush(self._tasks, json.dumps(task.to_json()))
+            pipe.expire(self._tasks, _LIFE_SECONDS).execute()
+
     def hand_in(self, task: Task, outcome: Outcome) -> None:
         with self._redis.pipeline() as pipe:
             pipe.rpush(self._outcomes, json.dumps([task.key, outcome.to_json()]))
             pipe.expire(self._outcomes, _LIFE_SECONDS).execute()
 
-    def take_outcome(self, wait_seconds: float = 0) -> tuple[str, Outcome] | None:
-        """A task's key and its outcome."""
-        text = self._pop(self._outcomes, wait_seconds)
-        if text is None:
-            return None
-        key, outcome = json.loads(text)
-        return key, Outcome.from_json(outcome)
+    def take_outcomes(self, wait_seconds: float = 0) -> Iterator[tuple[str, Outcome]]:
+        """Each with its task's key. Waits only for the first."""
+        while text := self._pop(self._outcomes, wait_seconds):
+            key, outcome = json.loads(text)
+            yield key, Outcome.from_json(outcome)
+            wait_seconds = 0
 
     def _pop(self, key: str, wait_seconds: float) -> bytes | None:
         text: bytes | None

@@ -1,18 +1,17 @@
 """One turn of a study on a worker: replay the log, search on, and store how it ended."""
 
 import json
-import time
 from contextlib import suppress
 
-from django.db import DatabaseError
+from django import db
 from redis import RedisError
 
 import optimizer
 from optimizer.control import Paused, Signal
 from sitecore.studies import lifecycle
 from sitecore.studies.lease import Lease
-from sitecore.studies.models import Status, Study
-from sitecore.studies.queues import Kind, Queues, request_driver
+from sitecore.studies.models import Status
+from sitecore.studies.queues import Kind, Queues, Work, request_driver
 from sitecore.studies.recorder import Recorder
 from sitecore.studies.sharing import SharingExecutor
 from sitecore.studies.turns import Turn
@@ -20,17 +19,16 @@ from sitecore.studies.turns import Turn
 
 class Driver:
     def __init__(self, lease: Lease) -> None:
-        self._started_at = time.monotonic()
         self._lease = lease
-        self._study = Study.objects.get(pk=lease.study_id)
         self._queues = Queues()
+        self._turn = Turn(self._queues, Work("study", lease.study_id))
+        self._study = lease.study()
         self._recorder = Recorder(lease, self._study)
-        self._turn: Turn | None = None
-        self._outcomes_seen = 0
+        self._outcomes_seen: int | None = None
 
     def run(self) -> None:
         """Raises LeaseLostError when the study is paused or taken over."""
-        executor = SharingExecutor(self._queues, self._lease)
+        executor = SharingExecutor(self._queues, self._study)
         try:
             result = optimizer.run_study(
                 self._study.plan,
@@ -56,26 +54,26 @@ class Driver:
     def _save_what_is_left(self) -> None:
         """After a fault. Half a replay is not saved: it would pass for one that diverged."""
         if not self._recorder.replaying:
-            with suppress(DatabaseError):
+            with suppress(db.Error, OSError):
                 self._recorder.save()
 
     def _signal(self) -> Signal:
         if self._lease.status() is Status.STOPPING:
             return Signal.STOP
-        if self._recorder.replaying:
-            return Signal.CONTINUE
-        self._turn = self._turn or Turn(replay_seconds=time.monotonic() - self._started_at)
-        between_tasks = self._recorder.new_outcomes > self._outcomes_seen
-        self._outcomes_seen = self._recorder.new_outcomes
-        others = [job for job in self._queues.waiting_drivers() if job.study_id != self._study.pk]
-        if self._turn.is_over(others, between_tasks=between_tasks):
-            return Signal.PAUSE
-        return Signal.CONTINUE
+        between_tasks = False
+        if not self._recorder.replaying:
+            if self._outcomes_seen is None:
+                self._turn.replay_is_over()
+            between_tasks = self._recorder.new_outcomes > (self._outcomes_seen or 0)
+            self._outcomes_seen = self._recorder.new_outcomes
+        return Signal.PAUSE if self._turn.is_over(between_tasks=between_tasks) else Signal.CONTINUE
 
     def _give_way(self) -> None:
-        with self._recorder.saving() as study:
+        replaying = self._recorder.replaying
+        with self._lease.writing() if replaying else self._recorder.saving() as study:
             lifecycle.put_back(study)
-        request_driver(study.pk, Kind.RETURNING if study.status == Status.QUEUED else Kind.NEWCOMER)
+        kind = Kind.RETURNING if study.status == Status.QUEUED else Kind.NEWCOMER
+        request_driver(Work("study", study.pk), kind)
 
     def _finish(self, result: optimizer.StudyResult) -> None:
         record = result.to_json()

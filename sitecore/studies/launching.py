@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from importlib.metadata import version as release_of
 from typing import Any
 
 from django.db import transaction
@@ -15,8 +14,11 @@ from simulators import Model, ModelError
 from simulators.files import plain_copy
 from sitecore.accounts.models import User
 from sitecore.catalogue.models import ModelVersion
+from sitecore.operations.limits import admit_one_more
+from sitecore.release import release
+from sitecore.studies.lifecycle import enqueue
 from sitecore.studies.models import Status, Study, TaskOutcome
-from sitecore.studies.queues import Kind, request_driver
+from sitecore.studies.queues import Work
 
 LONGEST_NAME, LONGEST_NOTES = 200, 20_000
 LARGEST_BUDGETS = {"evaluations": 1_000_000, "generations": 1_000_000, "seconds": 7 * 24 * 3600}
@@ -48,9 +50,11 @@ def plan_for(
 def launch(
     version: ModelVersion, document: Mapping[str, Any], owner: User, start_from: Study | None = None
 ) -> Study:
-    """Raises ModelError as `plan_for` does, and if the model is archived."""
-    study = _create(version, plan_for(version.model, document, start_from), owner)
-    request_driver(study.pk, Kind.NEWCOMER)
+    """Raises ModelError as `plan_for` does, if the model is archived, and at the owner's limit."""
+    plan = plan_for(version.model, document, start_from)
+    # Another release may draw other random numbers.
+    study = _create(version, plan, owner, kinship=digest(release(), plan.fingerprint))
+    enqueue(Work("study", study.pk), owner.pk)
     return study
 
 
@@ -69,29 +73,29 @@ def go_on(earlier: Study, more: Mapping[str, float], owner: User) -> Study:
     about = {"name": earlier.name, "description": earlier.notes or None}
     plan = plan_for(earlier.version.model, {**document, **about})
     with transaction.atomic():
-        spent = {"seconds": result["seconds"]}
-        study = _create(earlier.version, plan, owner, continues=earlier, progress=spent)
+        inherited = {"progress": {"seconds": result["seconds"]}, "kinship": earlier.kinship}
+        study = _create(earlier.version, plan, owner, continues=earlier, **inherited)
         # Its bookmarks say what the clock read, which a search on a budget of time went by.
         bookmarks = earlier.outcomes.filter(shareable=False)
         TaskOutcome.objects.bulk_create(
             TaskOutcome(study=study, key=each.key, outcome_json=each.outcome_json)
             for each in bookmarks
         )
-    request_driver(study.pk, Kind.NEWCOMER)
+    enqueue(Work("study", study.pk), owner.pk)
     return study
 
 
+@transaction.atomic
 def _create(version: ModelVersion, plan: optimizer.Study, owner: User, **fields: Any) -> Study:
     if version.entry.archived:
         raise ModelError("this model is archived. An expert can bring it back.", "model")
+    admit_one_more(owner.pk)
     legend = Legend.of(plan)
     return Study.objects.create(
         version=version,
         owner=owner,
         name=plan.document.get("name", "").strip() or legend.wish[:LONGEST_NAME],
         notes=plan.document.get("description", "").strip(),
-        # Another release may draw other random numbers.
-        kinship=digest(release_of("netune"), plan.fingerprint),
         document_json=json.dumps(plan.document),
         legend_json=legend.model_dump_json(),
         **fields,

@@ -15,6 +15,7 @@ from django.db.models.functions import Now
 from sitecore.studies.heartbeat import beating
 from sitecore.studies.lifecycle import changing
 from sitecore.studies.models import NEEDS_A_WORKER, Status, Study
+from sitecore.studies.queues import current_job_id
 
 
 class LeaseLostError(Exception):
@@ -32,10 +33,17 @@ class Lease:
         with changing(study_id, status__in=NEEDS_A_WORKER, heartbeat_at=None) as study:
             if study:
                 study.lease += 1
+                study.held_by = current_job_id()
                 study.heartbeat_at = Now()  # The database's clock, which all hosts share.
                 if study.status == Status.QUEUED:
                     study.status = Status.RUNNING
         return cls(study_id, study.lease) if study else None
+
+    def study(self) -> Study:
+        study = self._held().first()
+        if study is None:
+            raise LeaseLostError
+        return study
 
     def status(self) -> Status:
         status = self._held().values_list("status", flat=True).first()
@@ -52,7 +60,7 @@ class Lease:
             yield study
 
     def kept_alive(self) -> AbstractContextManager[None]:
-        return beating(self._held, f"Study {self.study_id}")
+        return beating(self._held)
 
     def _held(self) -> QuerySet[Study]:
         return Study.objects.filter(pk=self.study_id, lease=self.number)

@@ -1,16 +1,28 @@
 """What can be done to a study once it is launched. Asking twice, or too late, does nothing."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from simulators import ModelError
+from sitecore import logs
+from sitecore.operations.limits import admit_one_more, is_held_back
 from sitecore.studies.broadcast import announce
 from sitecore.studies.models import ENDED, Status, Study
-from sitecore.studies.queues import Kind, request_driver
+from sitecore.studies.queues import Kind, Work, request_driver
+
+logger = logging.getLogger(__name__)
+
+
+def enqueue(work: Work, owner_id: int) -> None:
+    """For what someone has just started. The sweep queues it later if it must wait its turn."""
+    if not is_held_back(work, owner_id):
+        request_driver(work, Kind.NEWCOMER)
 
 
 def pause(study_id: int) -> None:
@@ -20,13 +32,17 @@ def pause(study_id: int) -> None:
 
 
 def resume(study_id: int) -> None:
-    """A failed study may be resumed too, since its cause may have been mended."""
+    """A failed study may be resumed too, since its cause may have been mended.
+
+    Raises LimitReachedError.
+    """
     with changing(study_id, status__in=(Status.PAUSED, Status.FAILED), result_json="null") as study:
         if study:
+            admit_one_more(study.owner_id)
             study.failure, study.lost_drivers = "", 0
             release(study, Status.QUEUED)
     if study:
-        request_driver(study_id, Kind.NEWCOMER)
+        enqueue(Work("study", study_id), study.owner_id)
 
 
 def stop(study_id: int) -> None:
@@ -35,7 +51,7 @@ def stop(study_id: int) -> None:
         if study:
             study.status = Status.STOPPING
     if study and study.heartbeat_at is None:
-        request_driver(study_id, Kind.NEWCOMER)
+        request_driver(Work("study", study_id), Kind.NEWCOMER)
 
 
 def describe(study_id: int, name: str, notes: str) -> None:
@@ -65,10 +81,10 @@ def delete(study_id: int) -> None:
 
 
 @contextmanager
-def changing(study_id: int, **conditions: Any) -> Iterator[Study | None]:
+def changing(study_id: int, *tests: Q, **conditions: Any) -> Iterator[Study | None]:
     """The locked study, if it meets the conditions. It is then saved and its viewers are told."""
     with transaction.atomic():
-        study = Study.objects.select_for_update().filter(pk=study_id, **conditions).first()
+        study = Study.objects.select_for_update().filter(*tests, pk=study_id, **conditions).first()
         if study:
             study.revision += 1
         yield study
@@ -80,6 +96,8 @@ def changing(study_id: int, **conditions: Any) -> Iterator[Study | None]:
 
 def release(study: Study, status: Status) -> None:
     """Take a locked study from its driver, whose next write is then refused."""
+    with logs.about("study", study.pk):
+        logger.info("It is now %s.", status.label.lower())
     study.lease += 1
     study.heartbeat_at = None
     study.status = status
@@ -91,6 +109,11 @@ def put_back(study: Study) -> None:
     release(study, Status.STOPPING if study.status == Status.STOPPING else Status.QUEUED)
 
 
+def storable(text: str) -> str:
+    """An outside program's output may hold characters that the database refuses."""
+    return text.replace("\0", "").encode(errors="replace").decode()
+
+
 def fail(study: Study, reason: str) -> None:
-    study.failure = reason
+    study.failure = storable(reason)
     release(study, Status.FAILED)

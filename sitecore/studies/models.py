@@ -64,6 +64,7 @@ class Study(models.Model):
         default=0, help_text="Only the driver that holds this number may write."
     )
     heartbeat_at = models.DateTimeField(null=True, help_text="Null while it has no driver.")
+    held_by = models.CharField(max_length=80, blank=True, help_text="The last driver's job.")
     lost_drivers = models.PositiveIntegerField(default=0, help_text="Since the last new result.")
 
     class Meta:

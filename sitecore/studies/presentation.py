@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from redis import RedisError
-
 from optimizer.exports import wording
 from optimizer.exports.answer import Answer, Figure, Ranking, effort_of, ranking, set_up
+from sitecore.operations.waiting import WaitingRoom
 from sitecore.studies.evaluations import ranked
 from sitecore.studies.models import Status, Study
-from sitecore.studies.queues import Queues
+from sitecore.studies.queues import Work
 
 MEASURES_IN_THE_ANSWER = 6
 _LEADERS = 8
@@ -64,7 +63,7 @@ class Presentation:
         progress = self.study.progress
         match self.study.status:
             case Status.QUEUED:
-                return _waiting_for()
+                return WaitingRoom().reason(Work("study", self.study.pk))
             case Status.RUNNING if progress.get("phase") == "confirming":
                 return "Checking the best settings on fresh random numbers."
             case Status.RUNNING if progress.get("evaluations") and progress.get("seconds_left"):
@@ -73,6 +72,9 @@ class Presentation:
                 return "Searching." if progress.get("evaluations") else "Trying the first settings."
             case Status.PAUSED:
                 return "It will go on from here when it is resumed."
+            case Status.STOPPING if self.study.heartbeat_at is None:
+                reason = WaitingRoom().reason(Work("study", self.study.pk))
+                return f"It needs a worker to sum up what it has found. {reason}"
             case Status.STOPPING:
                 return "Summing up what it has found."
             case Status.FAILED:
@@ -100,13 +102,3 @@ class Presentation:
     def set_up(self) -> list[Figure]:
         version = Figure("Model version", str(self.study.version.number))
         return [*set_up(self.study.legend, self.study.document), version]
-
-
-def _waiting_for() -> str:
-    try:
-        workers = Queues().worker_count()
-    except RedisError:
-        return "The message server is not answering. The study will go on when it is back."
-    if workers == 0:
-        return "No worker is running. The study will go on when one joins."
-    return "Waiting for its turn on a worker."

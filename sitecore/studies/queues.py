@@ -1,32 +1,54 @@
-"""The two job queues. A job's id says which study it is for, so a queue is read at a glance."""
+"""The two job queues. A job's id says what it is for, so that a queue is read at a glance."""
 
 import logging
+import re
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple, Self, cast
 from uuid import uuid4
 
 import django_rq
 from redis import RedisError
-from rq import Queue, Worker
+from rq import Queue, get_current_job
+
+from sitecore import logs
+from sitecore.operations.roster import Roster
 
 logger = logging.getLogger(__name__)
 
-_FAILED_JOB_SECONDS = 24 * 3600
+_FAILED_JOB_SECONDS = 3600
+# Long enough for a job to put its work away and for its worker to take the next.
+_PROMISE_MILLISECONDS = 1500
 
 
 class Kind(StrEnum):
     NEWCOMER = "newcomer"
-    """A driver for a study that someone has just started, resumed or stopped."""
+    """For work that someone has just started, resumed or stopped."""
     RETURNING = "returning"
-    """A driver for a study that gave up its worker, or lost it."""
+    """For work that gave up its worker, or lost it."""
     ASSISTANT = "assistant"
+    """For work that has a worker, and could use another."""
+
+
+class Work(NamedTuple):
+    """A study or an experiment. They wait in the same queues and take turns by the same rules."""
+
+    subject: logs.Subject
+    pk: int
 
 
 @dataclass(frozen=True)
-class Waiting:
+class Job:
     kind: Kind
-    study_id: int
-    job_id: str
+    work: Work
+    id: str
+
+    @classmethod
+    def named(cls, job_id: str) -> Self | None:
+        """None for a job that someone else put into the queue."""
+        if parts := re.fullmatch(rf"({'|'.join(Kind)})-(study|experiment)-(\d+)-\w+", job_id):
+            return cls(Kind(parts[1]), Work(cast(logs.Subject, parts[2]), int(parts[3])), job_id)
+        return None
 
 
 class Queues:
@@ -36,43 +58,59 @@ class Queues:
         self._evaluations = django_rq.get_queue("evaluations", connection=self.redis)
 
     def worker_count(self) -> int:
-        return Worker.count(queue=self._evaluations)
+        return Roster(self.redis).count()
 
-    def waiting_drivers(self) -> list[Waiting]:
-        return _waiting_in(self._studies)
+    def waiting_drivers(self, most: int = -1) -> list[Job]:
+        """In the order in which workers will take them."""
+        return _waiting_in(self._studies, most)
 
-    def waiting_assistants(self) -> list[Waiting]:
+    def waiting_assistants(self) -> list[Job]:
         return _waiting_in(self._evaluations)
 
-    def add_driver(self, study_id: int, kind: Kind) -> None:
-        _enqueue(self._studies, "drive", kind, study_id)
+    def add_driver(self, work: Work, kind: Kind) -> None:
+        _enqueue(self._studies, kind, work)
 
-    def invite_assistant(self, study_id: int, lease: int) -> None:
+    def invite_assistant(self, work: Work, *arguments: int) -> None:
         """One open invitation is enough, since whoever takes it leaves the next."""
-        invited = any(job.study_id == study_id for job in self.waiting_assistants())
-        # Workers look at this queue first, so it must run dry for a waiting study to start.
-        if not invited and not self.waiting_drivers():
-            _enqueue(self._evaluations, "assist", Kind.ASSISTANT, study_id, lease)
+        invited = any(job.work == work for job in self.waiting_assistants())
+        # Workers look at this queue first, so it must run dry for waiting work to start.
+        if not invited and not self.waiting_drivers(most=1):
+            _enqueue(self._evaluations, Kind.ASSISTANT, work, *arguments)
 
-    def withdraw_invitations(self, study_id: int) -> None:
-        for job in self.waiting_assistants():
-            if job.study_id == study_id and self._evaluations.remove(job.job_id):
-                self.redis.delete(self._evaluations.job_class.key_for(job.job_id))
+    def withdraw(self, job: Job) -> None:
+        queue = self._evaluations if job.kind is Kind.ASSISTANT else self._studies
+        if queue.remove(job.id):
+            self.redis.delete(queue.job_class.key_for(job.id))
 
-
-def request_driver(study_id: int, kind: Kind) -> None:
-    """If Redis is away the study stays queued in the database, where the sweep finds it."""
-    try:
-        Queues().add_driver(study_id, kind)
-    except RedisError as error:
-        logger.warning("Study %s could not be queued yet: %s", study_id, error)
+    def promise_room(self, job: Job) -> bool:
+        """True for the first to ask, so that one waiting job does not clear every worker."""
+        return bool(self.redis.set(f"netune:room:{job.id}", 1, nx=True, px=_PROMISE_MILLISECONDS))
 
 
-def _enqueue(queue: Queue, function: str, kind: Kind, study_id: int, *more: int) -> None:
+def current_job_id() -> str:
+    job = get_current_job()
+    return job.id if job else ""
+
+
+def request_driver(work: Work, kind: Kind) -> None:
+    """If Redis is away the work stays queued in the database, where the sweep finds it."""
+    with logs.about(*work):
+        try:
+            Queues().add_driver(work, kind)
+            logger.info("Queued.")
+        except RedisError as error:
+            logger.warning("Not queued yet: %s", error)
+
+
+def _enqueue(queue: Queue, kind: Kind, work: Work, *arguments: int) -> None:
+    if work.subject == "experiment":
+        function = "sitecore.experiments.jobs.work"
+    else:
+        function = f"sitecore.studies.jobs.{'assist' if kind is Kind.ASSISTANT else 'drive'}"
     queue.enqueue_call(
-        f"sitecore.studies.jobs.{function}",
-        args=(study_id, *more),
-        job_id=f"{kind}-{study_id}-{uuid4().hex}",
+        function,
+        args=(work.pk, *arguments),
+        job_id=f"{kind}-{work.subject}-{work.pk}-{uuid4().hex}",
         at_front=kind is Kind.NEWCOMER,
         timeout=-1,
         result_ttl=0,
@@ -80,9 +118,5 @@ def _enqueue(queue: Queue, function: str, kind: Kind, study_id: int, *more: int)
     )
 
 
-def _waiting_in(queue: Queue) -> list[Waiting]:
-    waiting = []
-    for job_id in queue.get_job_ids():
-        kind, study_id, _ = job_id.split("-")
-        waiting.append(Waiting(Kind(kind), int(study_id), job_id))
-    return waiting
+def _waiting_in(queue: Queue, most: int = -1) -> list[Job]:
+    return [job for job in map(Job.named, queue.get_job_ids(length=most)) if job]

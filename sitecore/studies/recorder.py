@@ -16,6 +16,7 @@ from django.db.models import QuerySet
 from optimizer import records
 from optimizer.exports.answer import Record, is_tried
 from optimizer.work import Outcome
+from sitecore import disk
 from sitecore.studies.evaluations import cells_of, ranked
 from sitecore.studies.lease import Lease
 from sitecore.studies.models import Entry, Evaluation, Generation, Note, Study, TaskOutcome
@@ -95,9 +96,14 @@ class Recorder(records.Observer):
     @contextmanager
     def saving(self) -> Iterator[Study]:
         """Write all that was gathered. Changes to the study join the same transaction."""
+        disk.keep_reserve()
+        # Ahead of the transaction, which a long study's rows would hold open for seconds.
+        diverged = self._replaying and not self._reconcile()
         with self._lease.writing() as study:
-            if self._replaying:
-                self._reconcile(study)
+            if diverged:
+                study.rewritten_at_revision = study.revision
+                for table in self._entries:
+                    table._default_manager.filter(study=study).delete()
             self._write(study)
             yield study
         self._outcomes.clear()
@@ -115,23 +121,20 @@ class Recorder(records.Observer):
             **columns,
         )
 
-    def _reconcile(self, study: Study) -> None:
-        """A replay tells everything again. Write none of it twice, unless it went another way."""
+    def _reconcile(self) -> bool:
+        """A replay tells everything again: drop what is stored. False if it went another way."""
+        own = {"study_id": self._lease.study_id}
         stored = {
-            table: dict(
-                table._default_manager.filter(study=study).values_list("number", "record_json")
-            )
+            table: dict(table._default_manager.filter(**own).values_list("number", "record_json"))
             for table in self._entries
         }
         if self._diverged(stored[Evaluation]):
-            study.rewritten_at_revision = study.revision
-            for table in self._entries:
-                table._default_manager.filter(study=study).delete()
-            return
+            return False
         for table, entries in self._entries.items():
             for number, text in stored[table].items():
                 if number in entries and entries[number].record_json == text:
                     del entries[number]
+        return True
 
     def _diverged(self, stored: Mapping[int, str]) -> bool:
         retold = self._entries[Evaluation]

@@ -11,9 +11,11 @@ from contextlib import suppress
 
 import optimizer
 from optimizer.work import Outcome, Poll, Task, perform
+from sitecore.operations.limits import WorkerShare
 from sitecore.studies.board import Board
-from sitecore.studies.lease import Lease
-from sitecore.studies.queues import Queues
+from sitecore.studies.models import Study
+from sitecore.studies.queues import Queues, Work
+from sitecore.studies.turns import Turn
 
 # A task or a batch shorter than this is done sooner than it is handed out.
 _CHEAP_TASK_SECONDS = 0.001
@@ -22,23 +24,34 @@ _LOOK_UP_SECONDS = 0.1
 # An assistant is given up for lost after this long, and twice the longest task so far.
 _PATIENCE_SECONDS = 1.0
 # An assistant waits this long for the next generation, which saves starting another job.
-_LINGER_SECONDS = 0.3
-_SHIFT_SECONDS = 1.5
+_LINGER_SECONDS = 5.0
 
 Arrivals = Generator[tuple[Task, Outcome], None, None]
 
 
 class _UnwantedError(Exception):
-    """Breaks off a task that nobody waits for any more."""
+    """Breaks off a task that nobody waits for any more, or whose worker is needed elsewhere."""
 
 
-class SharingExecutor:
+class _Hand:
+    """One of those who work from the board of the study's present lease."""
+
+    def __init__(self, queues: Queues, study: Study) -> None:
+        self._queues, self._study = queues, study
+        self._work = Work("study", study.pk)
+        self._board = Board(queues.redis, study.pk, study.lease)
+        self._share = WorkerShare(queues, study.owner_id)
+
+    def _ask_for_help(self) -> None:
+        if self._board.has_tasks() and self._share.has_room():
+            self._queues.invite_assistant(self._work, self._study.lease)
+
+
+class SharingExecutor(_Hand):
     """The optimizer's executor in a study's driver."""
 
-    def __init__(self, queues: Queues, lease: Lease) -> None:
-        self._queues = queues
-        self._lease = lease
-        self._board = Board(queues.redis, lease.study_id, lease.number)
+    def __init__(self, queues: Queues, study: Study) -> None:
+        super().__init__(queues, study)
         self._tended_at = -math.inf
         self._longest_seconds = 0.0
         self._width = max(queues.worker_count(), 1)
@@ -60,7 +73,7 @@ class SharingExecutor:
 
         missing = {task.key: task for task in tasks}
         while missing:
-            for key, outcome in self._share(study, missing, look_up):
+            for key, outcome in self._work_off(study, missing, look_up):
                 self._longest_seconds = max(self._longest_seconds, outcome.cpu_seconds)
                 if key in missing:
                     yield missing.pop(key), outcome
@@ -68,9 +81,11 @@ class SharingExecutor:
     def close(self) -> None:
         """Sends the assistants home."""
         self._board.close()
-        self._queues.withdraw_invitations(self._lease.study_id)
+        for job in self._queues.waiting_assistants():
+            if job.work == self._work:
+                self._queues.withdraw(job)
 
-    def _share(
+    def _work_off(
         self, study: optimizer.Study, missing: dict[str, Task], look_up: Poll
     ) -> Generator[tuple[str, Outcome], None, None]:
         """Pin up what is missing and work on it, until nothing is or the rest seems lost."""
@@ -78,17 +93,14 @@ class SharingExecutor:
         first, *others = missing.values()
         self._board.pin_up(others)
         task: Task | None = first
-        while task:
-            look_up()
-            yield task.key, perform(study, task, look_up)
-            while arrival := self._board.take_outcome():
-                yield arrival
-            task = self._board.take_task()
         idle_since = time.monotonic()
-        while missing and time.monotonic() - idle_since < self._patience():
+        while task or (missing and time.monotonic() - idle_since < self._patience()):
             look_up()
-            if arrival := self._board.take_outcome(_LOOK_UP_SECONDS):
-                yield arrival
+            if task:
+                yield task.key, perform(study, task, look_up)
+                idle_since = time.monotonic()
+            yield from self._board.take_outcomes(0 if task else _LOOK_UP_SECONDS)
+            task = self._board.take_task() if missing else None
 
     def _patience(self) -> float:
         return _PATIENCE_SECONDS + 2 * self._longest_seconds
@@ -99,8 +111,7 @@ class SharingExecutor:
         self._tended_at = time.monotonic()
         self._board.keep_open()
         self._width = max(self._queues.worker_count(), 1)
-        if self._board.has_tasks():
-            self._queues.invite_assistant(self._lease.study_id, self._lease.number)
+        self._ask_for_help()
 
 
 def _are_cheap(tasks: Sequence[Task]) -> bool:
@@ -108,34 +119,44 @@ def _are_cheap(tasks: Sequence[Task]) -> bool:
     return seconds < max(_CHEAP_BATCH_SECONDS, _CHEAP_TASK_SECONDS * len(tasks))
 
 
-class Assistant:
-    """Works on another worker's study for a shift, and longer while nobody needs its worker."""
+class Assistant(_Hand):
+    """Works on another worker's study for as long as nobody else needs its own."""
 
-    def __init__(self, queues: Queues, lease: Lease) -> None:
-        self._queues = queues
-        self._lease = lease
-        self._board = Board(queues.redis, lease.study_id, lease.number)
-        self._started_at = self._checked_at = time.monotonic()
+    def __init__(self, queues: Queues, study: Study) -> None:
+        super().__init__(queues, study)
+        self._turn = Turn(queues, self._work)
+        self._looked_at = -math.inf
 
-    def is_wanted(self) -> bool:
-        return self._board.is_open() and not self._queues.waiting_drivers()
-
-    def work(self, study: optimizer.Study) -> None:
-        if self._board.has_tasks():
-            self._queues.invite_assistant(self._lease.study_id, self._lease.number)
+    def work(self) -> None:
         with suppress(_UnwantedError):
-            while task := self._board.take_task(_LINGER_SECONDS):
-                self._board.hand_in(task, perform(study, task, self._look_up))
-                if not self.is_wanted() or self._shift_is_over():
-                    return
+            self._look_up(between_tasks=True)
+            self._ask_for_help()  # At once, so that many workers join in a short time.
+            plan, idle_since = self._study.plan, time.monotonic()
+            while time.monotonic() - idle_since < _LINGER_SECONDS:
+                if task := self._board.take_task(_LOOK_UP_SECONDS):
+                    self._perform(plan, task)
+                    idle_since = time.monotonic()
+                self._look_up(between_tasks=True)
 
-    def _look_up(self) -> None:
-        if time.monotonic() - self._checked_at >= _LOOK_UP_SECONDS:
-            self._checked_at = time.monotonic()
-            if not self._board.is_open():
-                raise _UnwantedError
+    def _perform(self, plan: optimizer.Study, task: Task) -> None:
+        try:
+            # Two sites on one Redis by mistake must not give each other wrong numbers.
+            if task.fingerprint != plan.fingerprint:
+                raise RuntimeError("The task is another site's. Each needs its own REDIS_URL.")
+            self._board.hand_in(task, perform(plan, task, self._look_up))
+        except _UnwantedError:
+            self._board.hand_back(task)
+            raise
 
-    def _shift_is_over(self) -> bool:
-        return time.monotonic() - self._started_at >= _SHIFT_SECONDS and any(
-            job.study_id != self._lease.study_id for job in self._queues.waiting_assistants()
-        )
+    def _look_up(self, between_tasks: bool = False) -> None:
+        # Short tasks are rarely broken into, so for them the rarer look must be between two.
+        pause = _LOOK_UP_SECONDS / 2 if between_tasks else _LOOK_UP_SECONDS
+        if time.monotonic() - self._looked_at < pause:
+            return
+        self._looked_at = time.monotonic()
+        if (
+            not self._board.is_open()
+            or (between_tasks and self._share.is_exceeded_by_this_job())
+            or self._turn.is_over(between_tasks=between_tasks, helping=True)
+        ):
+            raise _UnwantedError

@@ -7,13 +7,16 @@ from optimizer.experiments.sweep import Sweep
 from sitecore.experiments import jobs, lifecycle
 from sitecore.experiments.holding import Hold
 from sitecore.experiments.models import Checkpoint, Experiment, Result
-from sitecore.experiments.queues import is_for, is_queued
-from sitecore.experiments.recovery import recover
+from sitecore.operations import sweep
 from sitecore.studies import jobs as study_jobs
 from sitecore.studies import launching
 from sitecore.studies.queues import Kind, Queues
 
 KINDS = ["sweep", "gradients", "sobol", "comparison"]
+
+
+def recover():
+    sweep.Sweep().run()
 
 
 def status(experiment):
@@ -73,7 +76,9 @@ def test_a_second_worker_is_invited_and_shares_the_work(launch, looks, redis, sa
     redis.flushall()
 
     def join():
-        assert [is_for(job, experiment.pk) for job in Queues().waiting_assistants()] == [True]
+        assert [job.work for job in Queues().waiting_assistants()] == [
+            ("experiment", experiment.pk)
+        ]
         jobs.work(experiment.pk)
         assert (status(experiment), experiment.done) == ("running", experiment.size - 1)
 
@@ -87,6 +92,7 @@ def test_an_experiment_and_a_study_make_room_for_each_other(
     launch, bowl, member, looks, redis, monkeypatch, same_as_undisturbed
 ):
     monkeypatch.setattr("sitecore.studies.turns.SHORTEST_TURN_SECONDS", 0)
+    monkeypatch.setattr("sitecore.studies.turns.HESITATION_SECONDS", 0)
     monkeypatch.setattr("optimizer.engine._LOOK_UP_SECONDS", 0)
     experiment = launch()
     redis.flushall()
@@ -113,8 +119,7 @@ def test_an_emptied_queue_is_filled_again_once(launch, redis):
     recover()
     recover()
 
-    assert is_queued(Queues(), experiment.pk)
-    assert len(Queues().waiting_drivers()) == 1
+    assert [job.work for job in Queues().waiting_drivers()] == [("experiment", experiment.pk)]
 
 
 def test_a_unit_that_kills_every_job_fails_the_experiment(launch):

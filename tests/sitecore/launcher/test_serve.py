@@ -4,13 +4,11 @@ import os
 import signal
 import socket
 import sys
-import time
-from contextlib import suppress
-from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
+from tests.processes import command_of, descendants, eventually, living
 from tests.site_process import Site
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Reads the processes in /proc.")
@@ -26,38 +24,10 @@ def site(tmp_path):
         site.stop()
 
 
-def living():
-    """The parent of each process, by id."""
-    parents = {}
-    for file in Path("/proc").glob("[0-9]*/stat"):
-        with suppress(OSError):
-            state, parent = file.read_text().rpartition(")")[2].split()[:2]
-            if state != "Z":
-                parents[int(file.parent.name)] = int(parent)
-    return parents
-
-
-def descendants(pid):
-    children = {child for child, parent in living().items() if parent == pid}
-    return children.union(*map(descendants, children))
-
-
 def services(site):
     """The site's processes, without the one that compiles kernels and then ends."""
-    found = set()
-    for pid in descendants(site.process.pid):
-        with suppress(OSError):
-            command = Path(f"/proc/{pid}/cmdline").read_bytes()
-            if command and b"launcher.compiling" not in command:
-                found.add(pid)
-    return found
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 60
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.05)
-    return condition()
+    commands = {pid: command_of(pid) for pid in descendants(site.process.pid)}
+    return {pid for pid, command in commands.items() if command and "compiling" not in command}
 
 
 def fetch(url):

@@ -30,7 +30,7 @@ def test_nothing_is_reused_from_another_model_or_release(
     if change == "model":
         bowl = publish(bowl_text.replace("100 +", "101 +"), expert)
     else:
-        monkeypatch.setattr("sitecore.studies.launching.release_of", lambda _: "99")
+        monkeypatch.setattr("sitecore.studies.launching.release", lambda: "99")
     assert run(bowl).reused_seconds == 0
 
 

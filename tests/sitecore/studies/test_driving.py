@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from django.db import connection
+from django.db import OperationalError, connection
 from django.test.utils import CaptureQueriesContext
 from redis import RedisError
 
@@ -122,9 +122,10 @@ def test_a_model_that_fails_everywhere_fails_its_study(launch, expert, bowl_text
     assert json.loads(updates.update_since(study.pk, None).text)["best"] is None
 
 
-def test_losing_redis_only_puts_the_study_back(launch, tasks, same_as_undisturbed):
+@pytest.mark.parametrize("outage", [RedisError, OperationalError])
+def test_losing_a_server_only_puts_the_study_back(launch, tasks, same_as_undisturbed, outage):
     study = launch()
-    tasks.after[12] = raising(RedisError("Connection refused"))
+    tasks.after[12] = raising(outage("Connection refused"))
     assert driven(study).status == "queued"
     same_as_undisturbed(driven(study))
 
@@ -133,16 +134,40 @@ def test_a_study_gives_way_to_a_newcomer_and_comes_back(
     launch, tasks, monkeypatch, redis, same_as_undisturbed
 ):
     monkeypatch.setattr(turns, "SHORTEST_TURN_SECONDS", 0)
+    monkeypatch.setattr(turns, "HESITATION_SECONDS", 0)
     study = launch()
     redis.flushall()
     tasks.after[12] = launch
     study = driven(study)
     assert study.status == "queued"
-    waiting = [(job.kind, job.study_id) for job in Queues().waiting_drivers()]
+    waiting = [(job.kind, job.work.pk) for job in Queues().waiting_drivers()]
     assert waiting == [(Kind.NEWCOMER, study.pk + 1), (Kind.RETURNING, study.pk)]
 
     redis.flushall()
     same_as_undisturbed(driven(study))
+
+
+def test_a_study_gives_way_in_mid_replay_and_loses_nothing(
+    launch, tasks, monkeypatch, redis, same_as_undisturbed
+):
+    study = launch()
+    tasks.after[35] = lambda: lifecycle.pause(study.pk)
+    driven(study)
+    lifecycle.resume(study.pk)
+    with monkeypatch.context() as patch:
+        patch.setattr(turns.Turn, "is_over", lambda *_, **__: True)
+        study = driven(study)
+    assert (study.status, study.evaluations.count()) == ("queued", 35)
+
+    redis.flushall()
+    same_as_undisturbed(study := driven(study))
+    assert Presentation(study).warnings == list(study.answer.warnings)
+
+
+def test_a_failure_is_stored_whatever_characters_it_has(launch, tasks):
+    study = launch()
+    tasks.after[1] = raising(RuntimeError("a\0b\ud800c"))
+    assert "ab?c" in driven(study).failure
 
 
 def test_a_replay_that_goes_another_way_carries_on_and_says_so(launch, tasks, same_as_undisturbed):

@@ -1,14 +1,19 @@
 from django.utils import timezone
 
+from sitecore.operations.sweep import Sweep, reclaim
 from sitecore.studies import jobs, lifecycle
+from sitecore.studies.heartbeat import MOST_LOST_JOBS, SILENCE, Loss
 from sitecore.studies.lease import Lease
 from sitecore.studies.models import Study
 from sitecore.studies.queues import Queues
-from sitecore.studies.sweep import MOST_LOST_DRIVERS, SILENCE, sweep
+
+
+def sweep():
+    Sweep().run()
 
 
 def queued():
-    return [job.study_id for job in Queues().waiting_drivers()]
+    return [job.work.pk for job in Queues().waiting_drivers()]
 
 
 def lose_a_driver(study):
@@ -55,9 +60,29 @@ def test_a_request_to_stop_outlives_its_driver(launch):
 
 def test_a_study_that_kills_every_worker_fails(launch):
     study = launch()
-    for _ in range(MOST_LOST_DRIVERS):
+    for _ in range(MOST_LOST_JOBS):
         lose_a_driver(study)
         sweep()
     study.refresh_from_db()
     assert study.status == "failed"
     assert "worker died" in study.failure
+
+
+def test_workers_that_are_shut_down_never_fail_a_study(launch):
+    study = launch()
+    for _ in range(2 * MOST_LOST_JOBS):
+        assert Lease.claim(study.pk)
+        reclaim(Loss.of_job("", cause=None))
+    assert Study.objects.get().status == "queued"
+
+
+def test_a_dead_job_takes_nothing_from_its_successor(launch):
+    lease = Lease.claim(launch().pk)
+    reclaim(Loss.of_job("an earlier job", cause="it exited"))
+    assert lease.status() == "running"
+
+
+def test_the_job_of_a_paused_study_leaves_the_queue(launch):
+    lifecycle.pause(launch().pk)
+    sweep()
+    assert queued() == []

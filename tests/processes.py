@@ -1,0 +1,38 @@
+"""Looking at the processes that a test has started, and waiting for what they do."""
+
+import time
+from contextlib import suppress
+from pathlib import Path
+
+
+def living():
+    """The parent of each process, by id."""
+    parents = {}
+    for file in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            state, parent = file.read_text().rpartition(")")[2].split()[:2]
+            if state != "Z":
+                parents[int(file.parent.name)] = int(parent)
+    return parents
+
+
+def descendants(pid, parents=None):
+    parents = parents or living()
+    children = {child for child, parent in parents.items() if parent == pid}
+    return children.union(*(descendants(child, parents) for child in children))
+
+
+def command_of(pid):
+    """Empty if it has ended."""
+    with suppress(OSError):
+        return Path(f"/proc/{pid}/cmdline").read_text()
+    return ""
+
+
+def eventually(condition, seconds=240):
+    """What the condition gives once it holds. The deadline only keeps a fault from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "What was waited for did not happen."
+        time.sleep(0.1)
+    return found

@@ -1,0 +1,137 @@
+"""A real site with its workers, used through the API: on one machine, or as on several hosts."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, Request, build_opener
+
+from redis import Redis, RedisError
+
+from sitecore.datadir import DataDirectory
+from sitecore.operations.roster import Roster
+from tests.processes import descendants, eventually
+from tests.site_process import NETUNE, Site
+
+
+class Team:
+    """With `servers`, the site has no workers of its own, and each joins by `netune worker`."""
+
+    def __init__(self, folder, servers=None, workers=2, settings=None):
+        self.folder, self.servers, self.size = folder, servers, workers
+        self.addresses = servers.new_site() if servers else {}
+        self.addresses |= settings or {}
+        self.site = Site(folder, workers=0 if servers else workers, settings=self.addresses)
+        self.hosts = []
+
+    def __enter__(self):
+        try:
+            self.site.start()
+            self._token = self.site.shell(
+                "print(Token.issue(User.objects.create_user('ada', role='administrator'), 'test'))"
+            ).strip()
+            self.muster()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.signal(self.processes(), signal.SIGCONT)
+        for host in self.hosts:
+            host.terminate()
+        for host in self.hosts:
+            host.wait(60)
+        self.site.stop()
+
+    def add_host(self, code=None):
+        """A worker that knows the two addresses and no folder. `code` is another release's."""
+        log = self.folder / f"host-{len(self.hosts)}.log"
+        environment = self.site.environment | {"NETUNE_DATA_DIR": "/nonexistent/netune"}
+        if code:
+            environment["PYTHONPATH"] = str(code)
+        with log.open("w") as output:
+            command = [sys.executable, "-P", NETUNE, "worker"]
+            host = subprocess.Popen(command, cwd="/", env=environment, stdout=output, stderr=output)
+        host.log = log
+        self.hosts.append(host)
+        return host
+
+    def muster(self):
+        """Bring back the hosts that are missing, and wait until every worker has reported."""
+        if self.servers:
+            for _ in range(self.size - sum(host.poll() is None for host in self.hosts)):
+                self.add_host()
+        eventually(lambda: len(self.workers()) == self.size)
+
+    def workers(self):
+        """Those on the roster that are processes of this team, and alive."""
+        embedded = f"unix://{DataDirectory(self.folder / 'data').redis_socket}"
+        with suppress(RedisError), Redis.from_url(self.addresses.get("REDIS_URL", embedded)) as r:
+            ours = self.processes()
+            return [worker for worker in Roster(r).workers() if worker.process in ours]
+        return []
+
+    def processes(self):
+        roots = [each for each in (self.site.process, *self.hosts) if each and each.poll() is None]
+        return {pid for root in roots for pid in (root.pid, *descendants(root.pid))}
+
+    def signal(self, pids, how):
+        for pid in set(pids) & self.processes():
+            with suppress(ProcessLookupError):
+                os.kill(pid, how)
+
+    @property
+    def output(self):
+        return "".join(Path(each.log).read_text() for each in (self.site, *self.hosts))
+
+    def ask(self, path, body=None, method=None):
+        """The status and the JSON of an answer. The status is None if the site is away."""
+        headers = {"Authorization": f"Bearer {self._token}", "Content-Type": "application/json"}
+        data = None if body is None else json.dumps(body).encode()
+        request = Request(self.site.url + path, data, headers, method=method)
+        try:
+            response = build_opener(ProxyHandler({})).open(request, timeout=120)
+        except HTTPError as refusal:
+            response = refusal
+        except OSError:
+            return None, None
+        with response:
+            is_json = response.headers.get_content_type() == "application/json"
+            text = response.read()
+            return response.status, json.loads(text) if is_json and text else None
+
+    def launch(self, document, model="Preventive maintenance"):
+        _, models = self.ask("/api/v1/models")
+        entry = next(item["id"] for item in models["items"] if item["name"] == model)
+        status, study = self.ask("/api/v1/studies", {"model": entry, "study": document})
+        assert status == 201, study
+        return study["id"]
+
+    def study(self, pk):
+        """Waits for the site to answer."""
+
+        def answer():
+            status, study = self.ask(f"/api/v1/studies/{pk}")
+            return status == 200 and study
+
+        return eventually(answer)
+
+    def wait_for(self, pk, condition):
+        return eventually(lambda: condition(study := self.study(pk)) and study)
+
+    def evaluations_of(self, pk):
+        return self.study(pk)["progress"].get("evaluations", 0)
+
+    def records(self, pk, table):
+        return self.ask(f"/api/v1/studies/{pk}/{table}?limit=1000")[1]["items"]
+
+    def delete_studies(self):
+        """Or the next study would take its outcomes from these."""
+        for study in self.ask("/api/v1/studies")[1]["items"]:
+            self.ask(f"/api/v1/studies/{study['id']}", method="DELETE")
+        eventually(lambda: not any(worker.job_id for worker in self.workers()))
