@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Literal
 
+import redis
+
 Subject = Literal["study", "experiment"]
 
 _subject: ContextVar[str] = ContextVar("subject", default="")
@@ -26,9 +28,18 @@ def _name_subject(record: logging.LogRecord) -> bool:
     return True
 
 
+def _shorten_outage(record: logging.LogRecord) -> bool:
+    """That the message server is away needs no page of traceback from every library."""
+    error = record.exc_info[1] if record.exc_info else None
+    if isinstance(error, redis.ConnectionError | redis.TimeoutError):
+        record.msg, record.args, record.exc_info = f"{record.getMessage()} ({error})", None, None
+    return True
+
+
 def configuration(level: str) -> dict[str, Any]:
     line = "%(asctime)s %(levelname)s %(name)s%(subject)s: %(message)s"
-    handler = {"class": "logging.StreamHandler", "formatter": "plain", "filters": [_name_subject]}
+    filters = [_name_subject, _shorten_outage]
+    handler = {"class": "logging.StreamHandler", "formatter": "plain", "filters": filters}
     return {
         "version": 1,
         "disable_existing_loggers": False,
