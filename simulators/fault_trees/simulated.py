@@ -28,6 +28,7 @@ from simulators.fault_trees.questions import (
 from simulators.fault_trees.tree import Tree
 from simulators.measures import Statistic
 from simulators.over_time import TransientSolver
+from simulators.simulation.runs import INFINITE_WAIT
 
 _LIVES_PER_RUN = 128
 _TRIAL_LIVES = range(32)
@@ -110,7 +111,7 @@ class TreeSimulator:
         return why
 
     def _excuse(self, error: SimulationError) -> str:
-        if "dead marking" in error.problem:
+        if INFINITE_WAIT in error.problem:
             return MAY_NEVER_FAIL
         if "max_events" not in error.problem or MTTF in self._required:
             raise error

@@ -24,6 +24,8 @@ from simulators.net.faults import Scene
 from simulators.net.requirements import Requirement
 from simulators.simulation.wiring import WiredNet
 
+INFINITE_WAIT = "the mean time to it is infinite"
+
 _SLICE_SECONDS = 0.05
 _FIRST_SLICE_WORK = 50_000
 _MOST_SLICE_WORK = 4_000_000
@@ -86,9 +88,9 @@ class Run:
         done = self.advance(min(verdict, _FIRST_DOUBT), monitor)
         if not done and verdict > _FIRST_DOUBT:
             self._refuse_vain_waiting()
-            done = self.advance(verdict, monitor)
+            if not (done := self.advance(verdict, monitor)):
+                self._refuse_vain_waiting()
         if not done:
-            self._refuse_vain_waiting()
             hopeless = self.cursor["now"] < _HOPELESS * self._checkpoints[-1]
             if hopeless or not self.advance(limit, monitor):
                 raise self._endless()
@@ -185,16 +187,16 @@ class Run:
             if self.scene.rules_out(awaited.expression or ZERO):
                 raise self.scene.error(
                     "no firings can lead from here to a marking in which the condition holds, so "
-                    "the mean time to it is infinite. Check the condition, or ask with reached(…) "
-                    "for the chance that it holds.",
+                    f"{INFINITE_WAIT}. Check the condition, or ask with reached(…) for the chance "
+                    "that it holds.",
                     awaited.where,
                 )
 
     def _dead(self) -> SimulationError:
         if awaited := self._awaited():
             return self.scene.error(
-                "the net reached a dead marking before the condition held, so the mean time to "
-                "it is infinite. reached(…) gives the chance that it holds.",
+                f"the net reached a dead marking before the condition held, so {INFINITE_WAIT}. "
+                "reached(…) gives the chance that it holds.",
                 awaited[0].where,
             )
         return self.scene.error(

@@ -1,5 +1,6 @@
 """A wait is refused early only if it is certain to be in vain."""
 
+import math
 import random
 
 import pytest
@@ -67,3 +68,17 @@ def test_what_a_run_reaches_is_never_ruled_out(seed):
 
     assert ruled_out
     assert not any(reached[name].value for name in ruled_out)
+
+
+def test_a_tree_that_cannot_fail_keeps_its_other_measures():
+    tree = """
+    kind = "fault-tree"
+    top = "both"
+    events.a = { failure = "exponential(rate=1)", repair = "exponential(rate=1)" }
+    events.b.failure = "exponential(rate=0)"
+    gates.both = { type = "and", inputs = ["a", "b"] }
+    measures.life = "mttf"
+    """
+    found = measures_of(tree, method="simulation", horizon=1, replications=2, max_events=10**15)
+    assert math.isnan(found["life"].value)
+    assert found["unreliability"].value == 0
