@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from simulators.chains.graph import Graph
+from simulators.chains.graph import Graph, TooLargeError
 from simulators.chains.layout import Layout, check_state_says_all, counters
 from simulators.chains.long_run import Classes, check_time_passes
 from simulators.document import Monitor
@@ -16,11 +16,14 @@ from simulators.errors import ModelError, located
 from simulators.expressions import Expression, Value
 from simulators.expressions.syntax import ONE, Draw
 from simulators.kernels.jit import Array
+from simulators.markov.growth import growing_place
 from simulators.markov.phases import Phases
 from simulators.model import Model
 from simulators.net import Net
 
 DEAD_MARKINGS_SHOWN = 5
+# To find so many takes about as long as to look for a proof that there is no end to them.
+_STATES_BEFORE_DOUBT = 200_000
 _ANY_TIME = Draw((ONE,), "exponential", ("rate",))
 
 
@@ -80,7 +83,10 @@ def explored(
 ) -> Graph:
     """The whole graph, without those of the `omittable` counters that grow for ever."""
     graph = Graph(layout, values, Phases(), omittable, max_states)
-    graph.explore(monitor)
+    graph.explore(lambda _: monitor(0.0), _STATES_BEFORE_DOUBT)
+    if graph.frontier.any():
+        _refuse_growth(graph)
+        graph.explore(monitor)
     if not omittable and graph.nodes["dwell"][1:].all():
         return graph
     classes = Classes(graph.matrix())
@@ -93,6 +99,17 @@ def explored(
     graph = Graph(layout, values, Phases(), endless, max_states)
     graph.explore(monitor)
     return graph
+
+
+def _refuse_growth(graph: Graph) -> None:
+    net = graph.layout.net
+    start = dict(zip(net.places, graph.initial.tolist(), strict=True))
+    if place := growing_place(net, graph.values, start, graph.omitted):
+        raise TooLargeError(
+            "this place can grow without bound, so the states never end. Bound it with an "
+            f"inhibitor arc. {graph.clockwork.advice}",
+            net.origin("places", place),
+        )
 
 
 def refilled(graph: Graph, edges: Array, among: Collection[str]) -> set[str]:
