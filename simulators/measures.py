@@ -87,6 +87,7 @@ class Measures(dict[str, Measure]):
         check_names("measures", tables, taken=scope.ranks)
         self._indices: dict[Statistic, int] = {}
         self._index_by_name: dict[str, int] = {}
+        self._stands_for: dict[str, str] = {}
         for name, table in tables.items():
             with located(f"measures.{name}"):
                 expression = self._extract(name, read(table.value), find_statistic)
@@ -105,7 +106,13 @@ class Measures(dict[str, Measure]):
         """Measures that ask a solver for just these statistics, which all differ, in this order."""
         by_name = {f"statistic_{index}": statistic for index, statistic in enumerate(statistics)}
         tables = dict.fromkeys(by_name, MeasureTable(value="0"))
-        return cls(tables, Scope(), lambda _, name: by_name[name])
+        measures = cls(tables, Scope(), lambda _, name: by_name[name])
+        measures._stands_for = {name: s.measure for name, s in by_name.items() if s.measure}
+        return measures
+
+    def as_written(self, names: Iterable[str]) -> list[str]:
+        """The user's names for these, which differ if the measures were made by `of`."""
+        return list(dict.fromkeys(self._stands_for.get(name, name) for name in names))
 
     def _extract(self, measure: str, expression: Expression, find: StatisticFinder) -> Expression:
         def as_name(part: Expression) -> Expression | None:

@@ -12,6 +12,7 @@ from simulators.coloured.refusals import refusing
 from simulators.coloured.unfolding import Unfolding
 from simulators.document import Monitor, Setting, Solver
 from simulators.errors import ModelError, located
+from simulators.estimation.result import STATISTIC_ERRORS
 from simulators.estimation.sample import Floats, Sample
 from simulators.expressions import Expression, evaluate_number
 from simulators.expressions.syntax import ONE, ZERO, Name, names_in
@@ -68,13 +69,21 @@ class Unfolded:
                     raise ModelError("a mean or a throughput may read only tokens and parameters.")
 
     def refold(self, sample: Sample, setting: Setting) -> Sample:
-        means = {statistic_name(i): sample.mean(i) for i in range(sample.statistics)}
-        known, values = {**setting.values, **means}, []
+        means, details = [sample.mean(i) for i in range(sample.statistics)], dict(sample.details)
+        values = self._summed(means, setting)
+        if errors := details.pop("step_errors", None):
+            moved = [mean + (e or 0.0) for mean, e in zip(means, errors.values(), strict=True)]
+            pairs = zip(self._summed(moved, setting), values, strict=True)
+            details[STATISTIC_ERRORS] = [abs(after - before) for after, before in pairs]
+        return Sample.exact(values, events=sample.events, warnings=sample.warnings, details=details)
+
+    def _summed(self, means: list[float], setting: Setting) -> list[float]:
+        known = {**setting.values, **{statistic_name(i): mean for i, mean in enumerate(means)}}
+        values = []
         for where, total in self._sums:
             with located(where):
                 values.append(evaluate_number(total, known))
-        extras = {"events": sample.events, "warnings": sample.warnings, "details": sample.details}
-        return Sample.exact(values, **extras)
+        return values
 
 
 class _Solver:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,9 @@ from simulators.expressions import Value, evaluate_number
 from simulators.expressions.syntax import Name
 from simulators.formula import Formula
 from simulators.measures import Measures, statistic_name
+
+STATISTIC_ERRORS = "statistic_errors"
+"""The detail in which a solver that does not know the measures gives each statistic's error."""
 
 _NAMES_IN_A_WARNING = 5
 
@@ -51,9 +54,12 @@ class Result:
     def events(self) -> int:
         return self.sample.events
 
-    @property
+    @cached_property
     def details(self) -> Mapping[str, Any]:
-        return self.sample.details
+        details = dict(self.sample.details)
+        if errors := details.pop(STATISTIC_ERRORS, None):
+            details["step_errors"] = self._errors_of_measures(errors)
+        return details
 
     @property
     def measures(self) -> dict[str, Estimate]:
@@ -141,6 +147,20 @@ class Result:
                 if not isinstance(error, _NoValueError):
                     faults[str(error)] = error
         return measures, list(faults.values())
+
+    def _errors_of_measures(self, errors: Sequence[float | None]) -> dict[str, float | None]:
+        """The effects of the statistics' errors, added in full."""
+        totals = {
+            name: 0.0 if math.isfinite(found.value) else math.nan
+            for name, found in self.measures.items()
+        }
+        for statistic, error in enumerate(errors):
+            if error:
+                means = self.sample.moments[: self.sample.statistics].copy()
+                means[statistic] += error
+                for name, moved in replace(self, sample=Sample.exact(means)).measures.items():
+                    totals[name] += abs(moved.value - self.measures[name].value)
+        return {name: total if math.isfinite(total) else None for name, total in totals.items()}
 
     def _unit(self, statistic: int) -> float:
         """What one token, or one firing, adds to a replication's statistic.

@@ -14,6 +14,7 @@ import numpy as np
 from simulators.analysis import Analysis
 from simulators.document import Monitor, Setting, Solver
 from simulators.errors import ModelError, SimulationError
+from simulators.estimation.result import STATISTIC_ERRORS
 from simulators.estimation.sample import Floats, Sample
 from simulators.fault_trees.checks import check_setting
 from simulators.fault_trees.combination import Combination, Combined
@@ -181,6 +182,10 @@ class NumericalSolver:
         found.warnings += samples[-1].warnings
         states = max(found.details.get("states", 0), samples[-1].details.get("states", 0))
         found.details = {**samples[-1].details, **found.details, "states": states}
+        if errors := found.details.pop("step_errors", None):
+            by_column = found.details.setdefault(STATISTIC_ERRORS, [0.0] * len(self._routes))
+            for column, error in zip(group, errors.values(), strict=True):
+                by_column[column] = error
 
     def _chance_of_ever_failing(self, index: int, found: _Findings) -> float:
         known = {

@@ -9,9 +9,9 @@ from dataclasses import replace
 from simulators.analysis import Analysis
 from simulators.document import Solver
 from simulators.estimation.sample import Sample
-from simulators.expressions import Expression, Scope
+from simulators.expressions import Expression
 from simulators.expressions.syntax import Number, compare
-from simulators.measures import Measures, MeasureTable, Statistic
+from simulators.measures import Measures, Statistic
 from simulators.net import Net
 
 UNRELIABILITY, UNAVAILABILITY, MTTF = "unreliability", "unavailability", "mttf"
@@ -39,9 +39,7 @@ def on_net(statistic: Statistic, outcome: Expression, *, has_horizon: bool) -> S
 
 def net_solver(net: Net, statistics: Sequence[Statistic], analysis: Analysis) -> Solver:
     """Its samples have a column for each of the statistics, which must all differ."""
-    by_name = {f"column_{index}": statistic for index, statistic in enumerate(statistics)}
-    tables = {name: MeasureTable.model_construct(value="0") for name in by_name}
-    return net.solver(Measures(tables, Scope(), lambda _, name: by_name[name]), analysis)
+    return net.solver(Measures.of(statistics), analysis)
 
 
 def with_gaps(sample: Sample, gaps: Mapping[int, str], statistics: Sequence[Statistic]) -> Sample:

@@ -170,8 +170,8 @@ class ProxelSolver:
         met = self._within(errors, measures, allowed)
         if rough := [name for name, good in zip(self._measures, met, strict=True) if not good]:
             warnings.append(
-                f"At the time step {step:g}, {listing(rough)} may be off by more than "
-                f"{100 * allowed:g}%. Choose a shorter step."
+                f"At the time step {step:g}, {listing(self._measures.as_written(rough))} may be "
+                f"off by more than {100 * allowed:g}%. Choose a shorter step."
             )
         if (shortest := second_shortest(durations.values())) < step:
             warnings.append(

@@ -212,3 +212,36 @@ def test_a_loop_that_takes_no_time_is_named(horizon):
     text = SINGLE_SERVER.format("1") + 'transitions.spin.guard = "queue == 2"'
     with pytest.raises(ModelError, match=r'transitions.spin: .* no time: "spin"'):
         solved(text, horizon=horizon)
+
+
+LIFE = '"weibull(scale=1, shape=2)"'
+TWO_LIVES = f"""
+places.up = 2
+transitions.fail = {{ from = "up", delay = {LIFE} }}
+measures.percent = "100 * reached(up == 0)"
+"""
+AS_TREE = f"""
+kind = "fault-tree"
+top = "both"
+events = {{ a.failure = {LIFE}, b = {{ failure = {LIFE}, dormancy = 0 }} }}
+gates.both = {{ type = "spare", inputs = ["a", "b"] }}
+measures.percent = "100 * unreliability"
+"""
+AS_COLOURED = f"""
+places.up = {{ colour = "0..1", tokens = {{ token = "0", count = 2 }}, queue = "random" }}
+transitions.fail = {{ from.up = "0", delay = {LIFE} }}
+measures.percent = "100 * reached(up == 0)"
+"""
+
+
+@pytest.mark.parametrize("text", [AS_TREE, AS_COLOURED], ids=["tree", "coloured"])
+def test_other_kinds_give_the_step_errors_of_their_own_measures_as_a_net_does(text):
+    result, plain = (
+        evaluator_of(each, method="proxel", horizon=1, time_step=0.25).evaluate().to_json()
+        for each in (text, TWO_LIVES)
+    )
+    assert result["step_errors"].keys() == result["measures"].keys()
+    assert result["step_errors"]["percent"] == pytest.approx(plain["step_errors"]["percent"])
+    assert result["step_errors"]["percent"] > 0.01
+    assert "may be off" in result["warnings"][0]
+    assert "statistic_" not in " ".join(result["warnings"])
