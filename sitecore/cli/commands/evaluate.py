@@ -116,7 +116,7 @@ def _print(
     )
     output.print_sections(output.detail_sections(result.details))
     effort = [
-        output.counted(value, name.removesuffix("s"))
+        output.counted(value, name.removesuffix("s").replace("_", " "))
         for name, value in result.details.items()
         if isinstance(value, int) and name not in {"dead_markings", "vanishing_states"}
     ]
