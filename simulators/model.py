@@ -50,7 +50,7 @@ class Model:
     def from_document(cls, document: Mapping[str, Any], source: str | None = None) -> Model:
         with located(source=source):
             document = files.plain_copy(dict(document))
-            kind = kinds.find(document.get("kind", "petri-net"))
+            kind = kinds.kind_of(document)
             table = validate(kind.table, document)
             parameters = Parameters(table.parameters)
             system, measures = kind.build(table, parameters)

@@ -11,6 +11,8 @@ from pydantic_core import ErrorDetails
 from simulators.errors import ModelError, excerpt, suggest
 from simulators.expressions import constant
 
+_TIMES = frozenset({"delay", "failure"})
+
 
 class Table(pydantic.BaseModel):
     """A table of a document. An unknown key is an error that suggests the nearest known one."""
@@ -26,6 +28,8 @@ class Table(pydantic.BaseModel):
                 if key not in known:
                     listing = f" The keys here are: {', '.join(known)}." if known else ""
                     hint = suggest(str(key), known) or listing
+                    if key in {"rate", "lambda"} and (times := _TIMES.intersection(known)):
+                        hint = f' Write {min(times)} = "exponential(rate=…)".'
                     raise ValueError(f"unknown key {excerpt(str(key))}.{hint}")
         return data
 

@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from simulators.errors import ModelError, suggest
+from simulators.errors import ModelError
+from simulators.expressions import hints
 from simulators.expressions.syntax import Draw, Expression
 
 # The ways to write each distribution. A `Draw` lists its operands in this order.
@@ -20,10 +21,24 @@ SIGNATURES: dict[str, tuple[tuple[str, ...], ...]] = {
     "pareto": (("scale", "shape"),),
     "empirical": (("values",),),
 }
+_TAKE_NO_NAMES = {
+    "average",
+    "integral",
+    "final",
+    "peak",
+    "total",
+    "reached",
+    "time_to",
+    "min",
+    "max",
+}
 
 
 def unknown(distribution: str) -> ModelError:
-    hint = suggest(distribution, SIGNATURES) or f" There are: {', '.join(SIGNATURES)}."
+    if distribution in _TAKE_NO_NAMES:
+        return ModelError(f'{distribution}(…) takes no named arguments. Compare with "==".')
+    meant = {"exp": "exponential", "expo": "exponential"}.get(distribution.casefold(), distribution)
+    hint = hints.for_function(meant, SIGNATURES) or f" There are: {', '.join(SIGNATURES)}."
     return ModelError(f'unknown distribution "{distribution}".{hint}')
 
 

@@ -182,7 +182,8 @@ def _syntax_error(text: str, error: lark.UnexpectedInput) -> ModelError:
     if token is not None and token.type == "$END":
         unclosed = text.count("(") > text.count(")") or text.count("[") > text.count("]")
         cause = "a bracket is not closed" if unclosed else "something is missing at its end"
-        return ModelError(f"cannot read {excerpt(text)}: {cause}.")
+        hint = " Write a share as a fraction: 0.05 for 5%." if text.endswith("%") else ""
+        return ModelError(f"cannot read {excerpt(text)}: {cause}.{hint}")
     position = error.pos_in_stream or 0
     found = str(token or text[position])
     return ModelError(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 
 from simulators.errors import ModelError, excerpt, located, suggest
+from simulators.expressions import hints
 from simulators.expressions.distributions import SIGNATURES, unknown
 from simulators.expressions.evaluation import CONSTANTS, REDUCTIONS, UNARY_FUNCTIONS
 from simulators.expressions.parser import KEYWORDS, is_name, parse
@@ -139,7 +140,8 @@ class Scope:
             if function in self.misplaced:
                 raise ModelError(f"{function}(…) cannot be used here: {self.misplaced[function]}")
             known = [*UNARY_FUNCTIONS, *REDUCTIONS, *SIGNATURES, *self.misplaced]
-            raise ModelError(f"unknown function {excerpt(function)}.{suggest(function, known)}")
+            hint = hints.for_function(function, known)
+            raise ModelError(f"unknown function {excerpt(function)}.{hint}")
         if count != 1:
             raise ModelError(f"{function} takes one argument, not {count}.")
         return SCALAR

@@ -1,5 +1,6 @@
 """The kinds of model. Each is a module that defines `KIND`, and has one line here."""
 
+from collections.abc import Mapping
 from importlib import import_module
 
 from simulators.document import Kind
@@ -12,6 +13,15 @@ _MODULES = {
     "function": "simulators.kinds.function",
     "external": "simulators.kinds.external",
 }
+_TELLING_KEYS = {"fault-tree": ("top", "events", "gates"), "state-space": ("initial", "states")}
+
+
+def kind_of(document: Mapping[str, object]) -> Kind:
+    """A document that names no kind is a net."""
+    for name, keys in _TELLING_KEYS.items():
+        if "kind" not in document and (found := [key for key in keys if key in document]):
+            raise ModelError(f'a net has no "{found[0]}". Add kind = "{name}".', "kind")
+    return find(document.get("kind", "petri-net"))
 
 
 def find(name: object) -> Kind:

@@ -1,0 +1,31 @@
+"""What people write out of habit from other tools gets a pointer to what they mean."""
+
+import re
+
+import pytest
+
+from simulators import ModelError, parse_model
+
+NET = 'places.n = 1\ntransitions.t = {{ from = "n", to = "n", {} }}\nmeasures.m = "{}"'
+
+
+@pytest.mark.parametrize(
+    ("text", "pointer"),
+    [
+        (NET.format("delay = 1", "average(n = 0)"), 'Compare with "=="'),
+        (NET.format("delay = 1", "total(t, n = 0)"), 'Compare with "=="'),
+        (NET.format("delay = 1", "mean(n)"), "is average(…)"),
+        (NET.format("delay = 1", "P(n > 0)"), "is average(…)"),
+        (NET.format("delay = 1", "average(n) * 5%"), "0.05 for 5%"),
+        (NET.format('delay = "deterministic(2)"', "0"), "just its time"),
+        (NET.format('delay = "fixed(time=2)"', "0"), "just its time"),
+        (NET.format('delay = "Exp(rate=2)"', "0"), 'Did you mean "exponential"'),
+        (NET.format("rate = 2", "0"), 'delay = "exponential(rate=…)"'),
+        ('top = "a"\nevents.a = 0.1', 'Add kind = "fault-tree"'),
+        ('initial = "a"\nstates = ["a"]', 'Add kind = "state-space"'),
+        ('kind = "fault-tree"\ntop = "a"\nevents.a.rate = 1', 'failure = "exponential(rate=…)"'),
+    ],
+)
+def test_the_error_says_what_to_write(text, pointer):
+    with pytest.raises(ModelError, match=re.escape(pointer)):
+        parse_model(text)
