@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+_MOST_SLIPS = 5
 
 Net = Annotated[
     str | None, typer.Option(metavar="NAME", help="The net to take from a file of several.")
@@ -29,10 +31,14 @@ def option(metavar: str, help: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, show_default=False)
 
 
-def print_import_notes(model: "Model") -> None:
-    """Say what was renamed, assumed or dropped, if the model was just read from another format."""
+def print_remarks(model: "Model") -> None:
+    """Say what an import has renamed, assumed or dropped, and what looks like a slip."""
+    from simulators.slips import slips_in
+
     if model.imported_from and model.notes:
         print_notes(f"Imported from {model.imported_from}:", model.notes)
+    slips = islice(slips_in(model.document), _MOST_SLIPS)
+    output.warn(f"{'.'.join(path)}: {words}" for path, words in slips)
 
 
 def print_notes(heading: str, notes: Iterable[str]) -> None:

@@ -11,6 +11,7 @@ from simulators.fault_trees.tree import WITHOUT_OUTPUT, Tree
 from simulators.measures import PER_UNIT_TIME
 from simulators.net import INFINITE, Net
 from simulators.net.requirements import Requirement, check
+from simulators.slips import slips_in
 from sitecore.catalogue.documents import Path, table_at
 from sitecore.editor.checking import Problem, path_of
 
@@ -22,6 +23,8 @@ def doubts(model: Model) -> Iterator[Problem]:
             continue
         words = f"its value, {format_number(value)}, lies outside the range that a study may try."
         yield Problem(("parameters", name, "value"), words, "warning")
+    for path, words in slips_in(model.document):
+        yield Problem(path, words, "warning")
     if model.analysis.method != "simulation":
         try:
             Evaluator(model)

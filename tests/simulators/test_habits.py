@@ -5,6 +5,7 @@ import re
 import pytest
 
 from simulators import ModelError, parse_model
+from simulators.slips import slips_in
 
 NET = 'places.n = 1\ntransitions.t = {{ from = "n", to = "n", {} }}\nmeasures.m = "{}"'
 
@@ -29,3 +30,12 @@ NET = 'places.n = 1\ntransitions.t = {{ from = "n", to = "n", {} }}\nmeasures.m 
 def test_the_error_says_what_to_write(text, pointer):
     with pytest.raises(ModelError, match=re.escape(pointer)):
         parse_model(text)
+
+
+@pytest.mark.parametrize(
+    ("time", "doubted"),
+    [("exp(2)", True), (0.001, True), ("exp(normal(mean=0, sd=1))", False), (8760, False)],
+)
+def test_a_fixed_time_that_looks_like_a_rate_is_doubted(time, doubted):
+    paths = [path for path, _ in slips_in({"events": {"a": {"failure": time}, "b": 0.001}})]
+    assert paths == [("events", "a", "failure")] * doubted

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from sitecore.cli import experiment_view as view
-from sitecore.cli.common import AsJson, Dialect, Net, explained, option, print_import_notes
+from sitecore.cli.common import AsJson, Dialect, Net, explained, option, print_remarks
 
 _STRATEGY = 'A name, several (pso,ga), or one with settings ("pso:population=10"). May be repeated.'
 _TOLERANCE = "A run succeeds if its value ends this close to the optimum."
@@ -33,7 +33,7 @@ def compare(
         from optimizer.experiments import build_experiment
 
         study = load_study(path, net, dialect=dialect)
-        print_import_notes(study.model)
+        print_remarks(study.model)
         problem = dict(study.document)
         if evaluations is not None:
             problem["stop"] = {**problem.get("stop", {}), "evaluations": evaluations}

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from sitecore.cli.assignments import values_set
-from sitecore.cli.common import Dialect, Net, explained, print_import_notes, print_notes
+from sitecore.cli.common import Dialect, Net, explained, print_notes, print_remarks
 
 
 def convert(
@@ -32,7 +32,7 @@ def convert(
 
         values = values_set(settings)
         model = load_model(source, net, dialect=dialect, values=values)
-        print_import_notes(model)
+        print_remarks(model)
         if values:
             with located("--set"):
                 model.values(values)

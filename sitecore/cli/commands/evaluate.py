@@ -14,7 +14,7 @@ from sitecore.cli.common import (
     Net,
     explained,
     option,
-    print_import_notes,
+    print_remarks,
     start_kernels,
 )
 
@@ -68,7 +68,7 @@ def evaluate(
 
         parameters = values_set(settings)
         model = load_model(path, net=net, dialect=dialect, values=parameters)
-        print_import_notes(model)
+        print_remarks(model)
         if measure:
             model = model.with_measures(pairs("--measure", measure))
         analysis = model.analysis.updated({k: v for k, v in changes.items() if v is not None})

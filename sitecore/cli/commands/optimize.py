@@ -13,7 +13,7 @@ from sitecore.cli.common import (
     Dialect,
     Net,
     explained,
-    print_import_notes,
+    print_remarks,
     start_kernels,
 )
 
@@ -76,7 +76,7 @@ def optimize(
         from sitecore.cli.study_view import print_result, run_in_view
 
         study = load_study(path, net, dialect=dialect).updated(seed=seed, strategy=strategy)
-        print_import_notes(study.model)
+        print_remarks(study.model)
         limits = {"evaluations": evaluations, "replications": replications, "seconds": seconds}
         if stop := {key: limit for key, limit in limits.items() if limit is not None}:
             study = study.with_keys(stop=stop)

@@ -6,7 +6,7 @@ import typer
 
 from sitecore.cli import experiment_view as view
 from sitecore.cli.assignments import pairs
-from sitecore.cli.common import AsJson, Dialect, Net, explained, option, print_import_notes
+from sitecore.cli.common import AsJson, Dialect, Net, explained, option, print_remarks
 
 _SET = "Set a parameter or, with --sobol, give it a range (0:1) or a list. May be repeated."
 _PARAMETER = "Take the gradient in this parameter only. May be repeated."
@@ -66,6 +66,6 @@ def sensitivity(
             seed=seed,
         )
         model = load_model(path, net=net, dialect=dialect)
-        print_import_notes(model)
+        print_remarks(model)
         experiment = build_experiment(document, model)
         view.run_and_report(experiment, as_json=as_json, csv=csv, dry_run=dry_run)

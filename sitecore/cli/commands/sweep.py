@@ -4,7 +4,7 @@ from typing import Annotated
 
 from sitecore.cli import experiment_view as view
 from sitecore.cli.assignments import pairs
-from sitecore.cli.common import AsJson, Dialect, Net, explained, option, print_import_notes
+from sitecore.cli.common import AsJson, Dialect, Net, explained, option, print_remarks
 
 _SET = "Give a parameter a value, a list (1,2,5), a range (0:1:0.1) or all. May be repeated."
 
@@ -47,6 +47,6 @@ def sweep(
             seed=seed,
         )
         model = load_model(path, net=net, dialect=dialect)
-        print_import_notes(model)
+        print_remarks(model)
         experiment = build_experiment(document, model)
         view.run_and_report(experiment, as_json=as_json, csv=csv, dry_run=dry_run)

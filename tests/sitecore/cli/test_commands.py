@@ -180,3 +180,9 @@ def test_starting_imports_nothing_heavy():
     code = "import sys, sitecore.cli.main; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"django", "numba", "numpy", "pydantic", "scipy"} & set(modules)
+
+
+def test_exp_for_exponential_gets_a_warning(lamp):
+    lamp.write_text(LAMP.replace("exponential(mean=life)", "exp(life)"))
+    result = CliRunner().invoke(app, ["evaluate", str(lamp)])
+    assert "Warning: transitions.fail.delay: exp(x) is the fixed time" in result.stderr

@@ -85,6 +85,12 @@ def test_what_would_fail_only_in_a_run_is_warned_of():
     }
 
 
+def test_exp_for_exponential_is_warned_of():
+    [(path, severity, _)] = problems(("exponential(mean=2)", "exp(2)"))
+
+    assert (path, severity) == ("transitions.arrive.delay", "warning")
+
+
 def test_a_method_that_cannot_solve_the_net_is_warned_of_on_the_transition():
     [(path, severity, _)] = problems(("horizon = 1000", 'method = "exact"'))
 
