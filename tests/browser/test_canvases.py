@@ -4,6 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
+from simulators import example_paths
 from simulators.files import parse_document
 from tests.browser.drawing import (
     add_card,
@@ -11,6 +12,7 @@ from tests.browser.drawing import (
     drag,
     name_it,
     node,
+    open_editor,
     pick,
     settle,
     spot,
@@ -208,3 +210,12 @@ def test_a_coloured_net_gets_a_colour_a_typed_place_and_bindings(page_for, check
     assert document["transitions"]["arrive"]["to"] == {
         "queue": {"token": "Order(size=0.3, rush=false)", "count": 2}
     }
+
+
+def test_a_wide_net_keeps_legible_names_in_a_narrow_window(page_for):
+    text = next(path for path in example_paths() if path.stem == "kanban-line").read_text()
+    page = open_editor(page_for("expert", viewport={"width": 820, "height": 900}), text)
+    name = node(page, "weld").locator("text.name")
+
+    expect(name).to_be_visible()
+    assert name.bounding_box()["height"] >= 8

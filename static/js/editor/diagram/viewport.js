@@ -4,7 +4,8 @@ import { html, svg } from "../../dom.js";
 
 const [LEAST_SCALE, MOST_SCALE] = [0.05, 3];
 const LARGEST_FIT = 1.25;
-const LABELS_FROM = 0.4;
+// Further away than these, names are enlarged in place of the details, and at last left out too.
+const RANGES = [[0.22, "distant"], [0.36, "far"], [0.55, "middle"], [Infinity, "near"]];
 const MARGIN = [120, 85];
 
 export class Viewport {
@@ -80,7 +81,9 @@ export class Viewport {
   #set(scale, shift) {
     [this.#scale, this.#shift, this.#fitted] = [scale, shift, null];
     this.content.setAttribute("transform", `translate(${shift}) scale(${scale})`);
-    this.element.classList.toggle("distant", scale < LABELS_FROM);
+    const [, range] = RANGES.find(([below]) => scale < below);
+    // A very large drawing would have too many names in sight to pan smoothly.
+    this.element.dataset.range = range === "far" && this.leastScale > LEAST_SCALE ? "distant" : range;
     this.element.style.backgroundSize = `${20 * scale}px ${20 * scale}px`;
     this.element.style.backgroundPosition = shift.map((value) => `${value - 10 * scale}px`).join(" ");
     this.#onMove();
