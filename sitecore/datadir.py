@@ -29,6 +29,15 @@ class DataDirectory:
         return self.path / "netune.sqlite3"
 
     @property
+    def key_file(self) -> Path:
+        return self.path / "secret-key"
+
+    @property
+    def backups(self) -> Path:
+        """Those that the site makes by itself, before an update or a restore."""
+        return self.path / "backups"
+
+    @property
     def lock(self) -> Path:
         return self.path / "serve.lock"
 
@@ -48,7 +57,7 @@ class DataDirectory:
 
     def secret_key(self) -> str:
         """The key that signs sessions, generated on first use."""
-        file = self.path / "secret-key"
+        file = self.key_file
         if not file.exists():
             self.create()
             # Linking a finished file means that processes starting together agree on one key.
