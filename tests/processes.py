@@ -1,5 +1,6 @@
 """Looking at the processes that a test has started, and waiting for what they do."""
 
+import os
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -36,3 +37,13 @@ def eventually(condition, seconds=240):
         assert time.monotonic() < deadline, "What was waited for did not happen."
         time.sleep(0.1)
     return found
+
+
+def cpu_seconds(pid):
+    """Of a process and of all that it has started, ended or not."""
+    ticks = 0
+    for each in {pid, *descendants(pid)}:
+        with suppress(OSError):
+            fields = Path(f"/proc/{each}/stat").read_text().rpartition(")")[2].split()
+            ticks += sum(map(int, fields[11:15]))
+    return ticks / os.sysconf("SC_CLK_TCK")

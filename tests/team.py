@@ -7,6 +7,7 @@ import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
@@ -14,7 +15,8 @@ from redis import Redis, RedisError
 
 from sitecore.datadir import DataDirectory
 from sitecore.operations.roster import Roster
-from tests.processes import descendants, eventually
+from tests.processes import command_of, descendants, eventually
+from tests.servers import NOT_INSTALLED, Servers, are_installed
 from tests.site_process import NETUNE, Site
 
 
@@ -67,6 +69,15 @@ class Team:
             for _ in range(self.size - sum(host.poll() is None for host in self.hosts)):
                 self.add_host()
         eventually(lambda: len(self.workers()) == self.size)
+
+    def settled(self):
+        """Once the kernels are compiled, which a site does in the background when it starts."""
+        eventually(lambda: not self.running("compiling"), seconds=900)
+        return self
+
+    def running(self, word):
+        """The processes with this word in their command."""
+        return [pid for pid in self.processes() if word in command_of(pid)]
 
     def workers(self):
         """Those on the roster that are processes of this team, and alive."""
@@ -135,3 +146,18 @@ class Team:
         for study in self.ask("/api/v1/studies")[1]["items"]:
             self.ask(f"/api/v1/studies/{study['id']}", method="DELETE")
         eventually(lambda: not any(worker.job_id for worker in self.workers()))
+
+
+def both_set_ups(**options):
+    """For a benchmark: a name and a ready team, on one machine and then on real servers."""
+    with TemporaryDirectory() as folder, Team(Path(folder), **options) as team:
+        yield "SQLite", team.settled()
+    if not are_installed():
+        print(NOT_INSTALLED)
+        return
+    with (
+        Servers(durable=True) as servers,
+        TemporaryDirectory() as folder,
+        Team(Path(folder), servers, **options) as team,
+    ):
+        yield "PostgreSQL", team.settled()

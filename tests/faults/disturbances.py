@@ -26,10 +26,6 @@ def busy_worker(team, helping=False):
     return eventually(find)
 
 
-def _child(team, word):
-    return [pid for pid in descendants(team.site.process.pid) if word in command_of(pid)]
-
-
 @contextmanager
 def job_killed(team):
     team.signal(busy_worker(team)[1], signal.SIGKILL)
@@ -73,7 +69,7 @@ def redis_restarted_empty(team):
         eventually(lambda: team.ask("/health/")[1]["redis"] == "unreachable")
         team.servers.redis.start()
     else:
-        team.signal(_child(team, "valkey"), signal.SIGKILL)
+        team.signal(team.running("valkey"), signal.SIGKILL)
     yield
 
 

@@ -1,10 +1,12 @@
 """Studies of the maintenance example, for real sites to run."""
 
+BATCH = 10
+
 
 def _study(evaluations, replications, seed=1):
     return {
         "seed": seed,
-        "strategy": {"name": "pso", "population": 10},
+        "strategy": {"name": "pso", "population": BATCH},
         "analysis": {"replications": replications},
         "stop": {"evaluations": evaluations},
     }
@@ -16,7 +18,7 @@ SMALL = _study(evaluations=10, replications=500)
 
 
 def endless(seed):
-    return _study(100_000, 10_000, seed) | {"strategy": {"name": "random"}}
+    return _study(100_000, 10_000, seed) | {"strategy": {"name": "random", "batch": BATCH}}
 
 
 def one_endless_task(seed):
