@@ -24,6 +24,7 @@ from sitecore.experiments import lifecycle, set_up, updates
 from sitecore.experiments.forms import FORMS, BenchForm, ExperimentForm
 from sitecore.experiments.models import Experiment
 from sitecore.forms import a_form, posted
+from sitecore.studies.forms.part import as_sentence
 from sitecore.studies.queues import Queues
 from sitecore.studies.views.common import number
 
@@ -52,7 +53,10 @@ def launch(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     user = require(request)
     version, form = _form(request, pk, kind)
     if form.is_valid():
-        return redirect(lifecycle.launch(version, form.document, user))
+        try:
+            return redirect(lifecycle.launch(version, form.document, user))
+        except ModelError as error:  # Such as the person's limit.
+            form.add_error(None, as_sentence(error.problem))
     if "like" in request.GET and not form.is_bound:
         earlier = get_object_or_404(Experiment, pk=number(request.GET["like"]), kind=kind)
         form.fill_from(earlier.document)
@@ -107,7 +111,10 @@ def download(request: HttpRequest, pk: int) -> HttpResponse:
 def control(request: HttpRequest, pk: int, act: Callable[[int], None]) -> HttpResponse:
     experiment = get_object_or_404(Experiment, pk=pk)
     require(request, owner=experiment.owner)
-    act(experiment.pk)
+    try:
+        act(experiment.pk)
+    except ModelError as error:  # Such as the owner's limit.
+        messages.error(request, as_sentence(error.problem))
     return redirect(experiment)
 
 

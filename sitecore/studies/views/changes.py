@@ -20,7 +20,10 @@ from sitecore.studies.views.common import number, study_to_change, study_to_see
 @require_POST
 def control(request: HttpRequest, pk: int, act: Callable[[int], None]) -> HttpResponse:
     study = study_to_change(request, pk)
-    act(study.pk)
+    try:
+        act(study.pk)
+    except ModelError as error:  # Such as the owner's limit.
+        messages.error(request, as_sentence(error.problem))
     return redirect(study)
 
 

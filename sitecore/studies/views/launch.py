@@ -13,6 +13,7 @@ from sitecore.catalogue.models import CatalogueModel
 from sitecore.forms import a_form, posted
 from sitecore.studies import launching
 from sitecore.studies.forms.launch import LaunchForm
+from sitecore.studies.forms.part import as_sentence
 from sitecore.studies.forms.setting import SettingForm
 from sitecore.studies.forms.strategies import SettingsForm, settings_class
 from sitecore.studies.models import Study
@@ -30,7 +31,10 @@ def launch(request: HttpRequest, pk: int) -> HttpResponse:
     like, start_from = (study_named_in(request, key, entry) for key in ("like", "from"))
     form = LaunchForm(version, posted(request), _given(request, like), start_from)
     if form.can_launch and form.is_valid():
-        return redirect(launching.launch(version, form.plan.document, user))
+        try:
+            return redirect(launching.launch(version, form.plan.document, user))
+        except ModelError as error:  # Such as the person's limit.
+            form.add_error(None, as_sentence(error.problem))
     context = {"entry": entry, "version": version, "form": form, "like": like}
     return render(request, "studies/launch.html", context)
 

@@ -93,7 +93,7 @@ def test_plain_http_leads_to_https_but_for_the_health_check(site, proxy):
             f"https://{HOST}/models/?q=a",
         )
 
-    assert Visitor(site.port).get("/health/", Host="127.0.0.1").status != 301
+    assert Visitor(site.port).get("/health/", Host="127.0.0.1").status == 200
 
 
 def test_a_member_signs_in_with_cookies_that_never_travel_in_the_clear(member):
@@ -202,20 +202,21 @@ def test_a_file_sent_in_chunks_arrives(visitor, token, api):
 
 
 def test_old_and_new_sockets_hear_while_redis_is_down_and_after(servers, member, api, study):
-    def hear(name, *feeds):
-        api("PATCH", f"/studies/{study}", {"name": name})
+    def hear(action, *feeds):
+        assert next_message(feeds[-1])["snapshot"]
+        status = api("POST", f"/studies/{study}/{action}")["status"]
         for feed in feeds:
-            until(lambda feed=feed: name in feed.recv(PATIENCE))
+            until(lambda feed=feed: next_message(feed)["status"] == status)
 
     path = f"/studies/{study}/feed/"
     with member.websocket(path) as before:
         servers.redis.stop()
         try:
             with member.websocket(path) as during:
-                hear("While it is down", before, during)
+                hear("pause", before, during)
                 servers.redis.start()
                 with member.websocket(path) as after:
-                    hear("When it is back", before, during, after)
+                    hear("resume", before, during, after)
         finally:
             if servers.redis.process.poll() is not None:
                 servers.redis.start()

@@ -110,6 +110,13 @@ ACCOUNTS = [
     change("/api/tokens/<int:pk>/revoke/", ("owner",), on="token", others_get=404),
     get("/api/docs/"),
 ]
+OPERATIONS = [
+    get("/health/", ANYONE),
+    get("/workers/", ADMINISTRATORS),
+    get("/workers/rows/", ADMINISTRATORS),
+    get("/limits/", ADMINISTRATORS, query={"person": "{person}"}),
+    change("/limits/", ADMINISTRATORS, form={"person": "{person}", "running": "2"}),
+]
 CATALOGUE = [
     get("/models/", query={"q": "bowl", "tag": "", "page": "1"}),
     get("/models/<int:pk>/", on="net"),
@@ -226,7 +233,7 @@ API = [
     get(f"{_STUDY}/log", on="finished", query=_WINDOW),
     get(f"{_STUDY}/download/<ending>", on="finished"),
 ]
-ROWS = [*ACCOUNTS, *CATALOGUE, *STUDIES, *EXPERIMENTS, *ABOUT_THE_API, *API]
+ROWS = [*ACCOUNTS, *OPERATIONS, *CATALOGUE, *STUDIES, *EXPERIMENTS, *ABOUT_THE_API, *API]
 
 WEBSOCKETS = [
     Row("", "/studies/<int:pk>/feed/", SIGNED_IN, on="queued"),

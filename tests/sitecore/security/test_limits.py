@@ -8,7 +8,10 @@ from dataclasses import replace
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from tests.sitecore.security.routes import API, LAUNCH_FORM, ROWS, File
+from sitecore.experiments.models import Experiment
+from sitecore.operations.models import Limits
+from sitecore.studies.models import Study
+from tests.sitecore.security.routes import API, ROWS, File
 
 
 def post_to(route):
@@ -68,7 +71,6 @@ def test_a_study_past_a_limit_is_refused_by_the_api(world):
 
 def test_a_study_past_a_limit_is_refused_by_the_form(world):
     row = post_to("/studies/new/<int:pk>/")
-    assert row.form == LAUNCH_FORM
 
     assert "at most 1,000,000 evaluations" in refusal(world, row, {"evaluations": "1,000,001"})
     assert "at most 1,000,000 generations" in refusal(world, row, {"generations": "1e7"})
@@ -92,6 +94,24 @@ def test_an_experiment_past_a_limit_is_refused(world):
     ]
     for kind, changes, limit in cases:
         assert limit in refusal(world, row, changes, kind=kind), changes
+
+
+def test_someone_at_their_limit_is_told_so_wherever_work_is_started(world, client):
+    Limits.objects.create(unfinished=1)
+    client.cookies["netune_session"] = world.sessions["owner"]
+    starts = ["/studies/new/<int:pk>/", "/experiments/new/<int:pk>/<slug:kind>/"]
+    starts += ["/studies/<int:pk>/continue/", "/api/v1/studies"]
+    Study.objects.filter(pk=world.things["paused"]).update(status="failed")
+    resumed = [
+        f"/studies/{world.things['paused']}",
+        f"/experiments/{world.things['stopped_sweep']}",
+    ]
+
+    pages = [world.visit(post_to(route), "owner").body.decode() for route in starts]
+    pages += [client.post(f"{path}/resume/", follow=True).text for path in resumed]
+
+    assert ["one study running or waiting" in page for page in pages] == 6 * [True]
+    assert Experiment.objects.get(pk=world.things["stopped_sweep"]).status == "stopped"
 
 
 def test_a_form_with_too_many_fields_is_told_so(client_for, member):
