@@ -20,6 +20,7 @@ from simulators import ModelError
 from sitecore.accounts.permissions import require
 from sitecore.catalogue.models import CatalogueModel, ModelVersion
 from sitecore.catalogue.previews import rationed
+from sitecore.error_pages import explained
 from sitecore.experiments import lifecycle, set_up, updates
 from sitecore.experiments.forms import FORMS, BenchForm, ExperimentForm
 from sitecore.experiments.models import Experiment
@@ -114,7 +115,7 @@ def control(request: HttpRequest, pk: int, act: Callable[[int], None]) -> HttpRe
     try:
         act(experiment.pk)
     except ModelError as error:  # Such as the owner's limit.
-        messages.error(request, as_sentence(error.problem))
+        return explained(request, 409, "This has to wait", as_sentence(error.problem))
     return redirect(experiment)
 
 

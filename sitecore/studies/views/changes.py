@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 
 from simulators import ModelError
 from sitecore.accounts.permissions import require
+from sitecore.error_pages import explained
 from sitecore.forms import a_form, posted
 from sitecore.studies import launching, lifecycle
 from sitecore.studies.forms.about import AboutForm
@@ -23,7 +24,7 @@ def control(request: HttpRequest, pk: int, act: Callable[[int], None]) -> HttpRe
     try:
         act(study.pk)
     except ModelError as error:  # Such as the owner's limit.
-        messages.error(request, as_sentence(error.problem))
+        return explained(request, 409, "This has to wait", as_sentence(error.problem))
     return redirect(study)
 
 

@@ -1,6 +1,7 @@
 from ipaddress import ip_network
 
 import pytest
+from channels.db import aclose_old_connections
 from django.contrib.auth import get_user
 from django.test import Client
 
@@ -61,6 +62,7 @@ async def test_a_header_with_underscores_does_not_pass_for_the_real_one(
     headers = [(b"host", b"localhost"), (header, b"ada")]
 
     response = await async_client.request(method="GET", path="/models/", headers=headers)
+    await aclose_old_connections()
 
     assert response.status_code == status
 

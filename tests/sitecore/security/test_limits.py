@@ -108,7 +108,7 @@ def test_someone_at_their_limit_is_told_so_wherever_work_is_started(world, clien
     ]
 
     pages = [world.visit(post_to(route), "owner").body.decode() for route in starts]
-    pages += [client.post(f"{path}/resume/", follow=True).text for path in resumed]
+    pages += [client.post(f"{path}/resume/").text for path in resumed]
 
     assert ["one study running or waiting" in page for page in pages] == 6 * [True]
     assert Experiment.objects.get(pk=world.things["stopped_sweep"]).status == "stopped"

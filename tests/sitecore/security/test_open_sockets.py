@@ -76,8 +76,8 @@ async def test_a_silent_page_is_closed_when_access_ends_and_others_stay(world, e
 async def test_a_page_is_closed_when_what_it_shows_is_deleted_unannounced(world):
     sockets = [await joined(world, row) for row in WEBSOCKETS]
 
-    await Study.objects.all().adelete()
-    await Experiment.objects.all().adelete()
+    await from_thread(Study.objects.all().delete)()
+    await from_thread(Experiment.objects.all().delete)()
 
     assert [await closing_code(socket) for socket in sockets] == [ACCESS_ENDED, ACCESS_ENDED]
 
@@ -146,7 +146,7 @@ async def test_a_long_message_or_a_flood_of_them_ends_the_socket(world):
 
 
 async def test_a_hundred_pages_cost_three_queries_a_check(world):
-    people = [person async for person in User.objects.all()]
+    people = await from_thread(list)(User.objects.all())
     watched = Watched(Study, world.things["queued"], "study.changed")
     present = {Viewer(each, world.sessions[each.username]): watched for each in 25 * people}
 
