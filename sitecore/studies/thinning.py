@@ -85,7 +85,8 @@ def _few_changes(rows: QuerySet[Row], since: int) -> list[tuple[int, str]] | Non
 
 def _sample(rows: QuerySet[Row], last: int, stride: int, others: set[int]) -> list[Record]:
     sampled = np.flatnonzero(_is_in(np.arange(last + 1), stride)).tolist()
-    return _records(_texts(rows.filter(number__in=sorted({*sampled, *others}))))
+    wanted = rows.filter(number__in=sorted({*sampled, *others}))
+    return _records(_texts(wanted).order_by("number"))  # Here it is the numbers' index that helps.
 
 
 def _texts(rows: QuerySet[Row]) -> QuerySet[Row, tuple[int, str]]:

@@ -13,7 +13,7 @@ from tests.benchmarks.live_pages.page import TABS, Page
 from tests.benchmarks.report import table
 from tests.visiting import child_of, databases, processor_seconds, running_site, visitors
 
-SECONDS = 20
+SECONDS = 15
 STUDIES, PAGES = 10, 100
 # Simulating it keeps a worker busy, and a generation takes a few hundredths of a second.
 MODEL = """
@@ -41,6 +41,13 @@ def launch(visitor, model, seed):
     return json.loads(visitor.fetch("/api/v1/studies", {"model": model, "study": study}))["id"]
 
 
+async def until(holds):
+    """What is still missing after a minute shows in the figures."""
+    deadline = time.monotonic() + 60
+    while not holds() and time.monotonic() < deadline:
+        await asyncio.sleep(0.05)
+
+
 async def watch(site, people, studies, seconds):
     """The pages open on paused studies, which then run for so long and are paused again."""
 
@@ -63,14 +70,11 @@ async def watch(site, people, studies, seconds):
         with Ledger(site, studies) as ledger:
             started, spent = time.monotonic(), processor_seconds(web)
             await control("resume")
+            await until(lambda: all(page.generations for page in pages))
             await asyncio.sleep(seconds)
             await control("pause")
             load = (processor_seconds(web) - spent) / (time.monotonic() - started)
-        deadline = time.monotonic() + 30
-        while time.monotonic() < deadline and any(
-            page.revisions[-1] < max(ledger.stored_at[page.study]) for page in pages
-        ):
-            await asyncio.sleep(0.05)
+        await until(lambda: all(p.revisions[-1] >= max(ledger.stored_at[p.study]) for p in pages))
         for task in tasks:
             task.cancel()
     return pages, ledger, load
