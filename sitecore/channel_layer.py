@@ -1,8 +1,8 @@
 """The channel layer: that of channels-redis, with a listener that outlives the server's restarts.
 
-The original subscribes once for each socket. So it refuses sockets while the server is down, and
-its list of subscriptions can come to differ from the server's. This one subscribes to everything
-at once, and begins afresh after any fault. What is missed meanwhile, `accounts.viewers` makes up.
+The original subscribes once for each socket, so it cannot open one while the server is down. Nor
+does it notice a host that has fallen silent. This one subscribes to everything at once, pings,
+and begins afresh after any fault. What is missed meanwhile, `accounts.viewers` makes up.
 """
 
 import asyncio

@@ -33,6 +33,7 @@ class ProxySignInMiddleware(MiddlewareMixin):
             problem = f"The account “{user.username}” is switched off. Ask your administrator."
             return explained(request, 403, "You may not sign in", problem)
         login(request, user)
+        request.session.clear_expired()  # Nothing else ever would.
         return None
 
 

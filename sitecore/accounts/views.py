@@ -45,6 +45,7 @@ class SignInView(auth_views.LoginView):
         response, user = super().form_valid(form), form.get_user()
         if not user.has_usable_password():
             self.request.session.set_expiry(DIRECTORY_SESSION)
+        self.request.session.clear_expired()  # Nothing else ever would.
         attempts.remember_browser(response, user)
         return response
 

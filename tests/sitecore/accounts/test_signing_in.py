@@ -2,6 +2,8 @@ from datetime import timedelta
 
 import pytest
 from django.contrib.auth import get_user
+from django.contrib.sessions.models import Session
+from django.utils import timezone
 
 from sitecore.accounts import setup_link
 from sitecore.accounts.models import Role, User
@@ -58,6 +60,16 @@ def test_signing_in_ignores_the_case_of_the_name_and_leads_on_to_the_page_asked_
     )
 
     assert response.url == "/password/"
+
+
+def test_signing_in_clears_away_expired_sessions(client, client_for, member):
+    client_for(member)
+    Session.objects.update(expire_date=timezone.now())
+    User.objects.create_user("ada", PASSWORD)
+
+    client.post("/sign-in/", {"username": "ada", "password": PASSWORD})
+
+    assert Session.objects.get().pk == client.session.session_key
 
 
 def test_someone_switched_off_is_signed_out_and_cannot_sign_in(client_for):

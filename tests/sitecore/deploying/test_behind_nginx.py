@@ -175,6 +175,12 @@ def test_a_body_that_is_declared_too_large_is_refused_before_any_of_it_is_sent(v
     assert re.search(r"at most 65.0\sMB", json.loads(response.text)["detail"])
 
 
+def test_someone_who_sends_it_all_the_same_gets_netunes_page_through_nginx(visitor):
+    response = visitor().request("POST", "/sign-in/", 80 * MEGABYTE)
+
+    assert (response.status, "That is too large" in response.text) == (413, True)
+
+
 def test_a_body_of_no_declared_length_is_refused_before_it_ends(site):
     connection = HTTPConnection("127.0.0.1", site.port, timeout=PATIENCE)
     connection.putrequest("POST", "/sign-in/")

@@ -8,10 +8,11 @@ from dataclasses import replace
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from sitecore.catalogue.publishing import publish
 from sitecore.experiments.models import Experiment
 from sitecore.operations.models import Limits
 from sitecore.studies.models import Study
-from tests.sitecore.security.routes import API, ROWS, File
+from tests.sitecore.security.routes import API, BOWL, ROWS, File
 
 
 def post_to(route):
@@ -94,6 +95,15 @@ def test_an_experiment_past_a_limit_is_refused(world):
     ]
     for kind, changes, limit in cases:
         assert limit in refusal(world, row, changes, kind=kind), changes
+
+
+def test_sobol_indices_past_their_limit_are_refused(world):
+    more = "".join(f"p{n} = {{ value = 0, min = 0, max = 1 }}\n" for n in range(10))
+    wide = publish(BOWL.replace("[measures]", f"{more}[measures]"), None)
+    form = {f"value{n}": "0 to 1" for n in range(12)} | {"samples": "8192"}
+    row = post_to("/experiments/new/<int:pk>/<slug:kind>/")
+
+    assert "100,000" in refusal(world, row, form, kind="sobol", pk=wide.pk)
 
 
 def test_someone_at_their_limit_is_told_so_wherever_work_is_started(world, client):
