@@ -3,6 +3,7 @@ from contextlib import contextmanager
 
 from django.db import Error as DatabaseFault
 
+from sitecore.faults import is_disk_full
 from sitecore.launcher.errors import LaunchError
 
 
@@ -16,5 +17,11 @@ def explained(attempt: str, consequence: str) -> Iterator[None]:
     try:
         yield
     except (OSError, DatabaseFault) as error:
-        cause = " ".join((getattr(error, "strerror", None) or str(error)).split())
-        raise BackupError(f"{attempt}: {cause.rstrip('.')}. {consequence}") from None
+        raise BackupError(f"{attempt}: {_cause(error)}. {consequence}") from None
+
+
+def _cause(error: Exception) -> str:
+    # An indented line is PostgreSQL's guess at why it cannot be reached.
+    told = (getattr(error, "strerror", None) or str(error)).partition("\n\t")[0]
+    told = " ".join(told.split()).rstrip(".")
+    return f"the disk is full ({told})" if is_disk_full(error) else told

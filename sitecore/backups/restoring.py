@@ -101,7 +101,9 @@ def _not_served(data: DataDirectory) -> Iterator[None]:
     with ExitStack() as stack:
         try:
             stack.enter_context(sole_use_of(data))
-        except LaunchError:
+        except LaunchError as error:
+            if not isinstance(error.__context__, BlockingIOError):
+                raise
             raise BackupError(
                 f"A site is running on {data.path}. Stop it and its workers, then restore."
             ) from None

@@ -4,6 +4,7 @@ import math
 import re
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 from django.db import connection, models
@@ -15,7 +16,7 @@ Column = models.Field[Any, Any]
 Conversion = Callable[[Any], Any]
 
 # Few, since a row can hold a model file of some megabytes.
-_ROWS_A_FETCH = 100
+_ROWS_AT_ONCE = 100
 _AS_THEY_ARE = (models.IntegerField, models.BooleanField, models.CharField, models.TextField)
 _NUL_IN_JSON = re.compile(r"(?<!\\)((?:\\\\)*)\\u0000")
 
@@ -27,7 +28,7 @@ def read(model: type[models.Model]) -> Table:
         Cast(column.attname, models.TextField()) if _is_json(column) else column.attname
         for column in columns.values()
     ]
-    stored = model._base_manager.order_by("pk").values_list(*selected).iterator(_ROWS_A_FETCH)
+    stored = model._base_manager.order_by("pk").values_list(*selected).iterator(_ROWS_AT_ONCE)
     heading = Heading(table=model._meta.label_lower, columns=[*columns], last_id=_last_id(model))
     return heading, _converted(stored, list(map(_to_file, columns.values())))
 
@@ -52,8 +53,9 @@ class Loader:
                 cursor.execute(f"ANALYZE {table}")
             else:
                 places = ", ".join(["%s"] * len(columns))
-                insert = f"INSERT INTO {target} VALUES ({places})"
-                cursor.executemany(insert, values)  # type: ignore[arg-type]
+                # Given them all, Django would hold on to every row until the last.
+                while batch := list(islice(values, _ROWS_AT_ONCE)):
+                    cursor.executemany(f"INSERT INTO {target} VALUES ({places})", batch)
         _count_on_from(model, heading.last_id or 0)
 
     def _to_database(self, column: Column) -> Conversion | None:

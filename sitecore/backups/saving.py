@@ -30,9 +30,9 @@ class Saved:
 
 def save(path: Path) -> Saved:
     """To a new file, or under a dated name if `path` is a folder."""
+    if os.path.isdir(path):  # noqa: PTH112  Path's raises if the folder above is closed to us.
+        path = files.dated_name(path, "netune")
     with explained(f"Cannot make the backup {path}", "No file was written."):
-        if path.is_dir():
-            path = files.dated_name(path, "netune")
         if os.path.lexists(path):
             raise BackupError(f"{path} exists already. Choose another name, or remove it.")
         with files.new_file(path) as file, _snapshot():
