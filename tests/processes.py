@@ -35,7 +35,7 @@ def eventually(condition, seconds=240):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, "What was waited for did not happen."
-        time.sleep(0.1)
+        time.sleep(0.2)
     return found
 
 

@@ -14,6 +14,7 @@ from urllib.request import ProxyHandler, Request, build_opener
 from redis import Redis, RedisError
 
 from sitecore.datadir import DataDirectory
+from sitecore.launcher.processes import end_with_parent
 from sitecore.operations.roster import Roster
 from tests.processes import command_of, descendants, eventually
 from tests.servers import NOT_INSTALLED, Servers, are_installed
@@ -58,7 +59,15 @@ class Team:
             environment["PYTHONPATH"] = str(code)
         with log.open("w") as output:
             command = [sys.executable, "-P", NETUNE, "worker"]
-            host = subprocess.Popen(command, cwd="/", env=environment, stdout=output, stderr=output)
+            host = subprocess.Popen(
+                command,
+                cwd="/",
+                env=environment,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+                preexec_fn=end_with_parent,
+            )
         host.log = log
         self.hosts.append(host)
         return host

@@ -11,7 +11,7 @@ from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection, connections
 
 from simulators.cores import usable_cores
-from sitecore import disk
+from sitecore import deployment, disk
 from sitecore.datadir import DataDirectory
 from sitecore.launcher import address
 from sitecore.launcher.environment import choose_site, redis_fault, set_up_django
@@ -122,6 +122,9 @@ def _start_workers(site: Supervisor, count: int) -> None:
 
 def _announce(url: str, workers: int, set_up_path: str | None) -> None:
     lines = [f"Netune is running at {url}/ with {workers} worker{'' if workers == 1 else 's'}."]
+    if public_url := deployment.public_url():
+        url = public_url
+        lines += [f"People reach it at {url}/."]
     if set_up_path:
         lines += ["Create the administrator with this link, which works once:", ""]
         lines += [f"    {url}{set_up_path}", ""]
