@@ -5,13 +5,16 @@ SOURCES := pyproject.toml package-lock.json hatch_build.py
 NETUNE_DATA_DIR ?= $(CURDIR)/data
 export NETUNE_DATA_DIR
 
-.PHONY: run test lint bench
+.PHONY: run test test-servers lint bench
 
 run: .venv/.has-site
 	@exec $(BIN)/netune serve $(ARGS)
 
 test: .venv/.has-dev
 	$(BIN)/python -m pytest $(ARGS)
+
+test-servers: .venv/.has-dev
+	NETUNE_TEST_SERVERS=1 $(BIN)/python -m pytest tests/sitecore --ignore=tests/sitecore/cli --ignore=tests/sitecore/launcher $(ARGS)
 
 lint: .venv/.has-dev
 	$(BIN)/ruff check .

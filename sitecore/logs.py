@@ -46,5 +46,5 @@ def configuration(level: str) -> dict[str, Any]:
         "formatters": {"plain": {"format": line}},
         "handlers": {"stderr": handler},
         "root": {"handlers": ["stderr"], "level": level},
-        "loggers": {"django.request": {"level": "ERROR"}},
+        "loggers": {name: {"level": "ERROR"} for name in ("django.request", "psycopg.pool")},
     }

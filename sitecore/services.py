@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 import dj_database_url
+from django import db
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.signals import connection_created
 
@@ -36,7 +37,6 @@ def database(data: DataDirectory) -> dict[str, Any]:
         }
     elif entry["ENGINE"].endswith("postgresql"):
         entry["OPTIONS"] = _NOTICE_A_DEAD_HOST | entry.get("OPTIONS", {})
-        entry["CONN_HEALTH_CHECKS"] = True
     else:
         raise ValueError("DATABASE_URL must begin with postgres:// or sqlite://.")
     return entry
@@ -45,7 +45,19 @@ def database(data: DataDirectory) -> dict[str, Any]:
 def pool_connections(entry: dict[str, Any]) -> None:
     """For the web server, where each request would connect anew. A pool cannot cross a fork."""
     if entry["ENGINE"].endswith("postgresql"):
-        entry["OPTIONS"]["pool"] = {"min_size": 1, "max_size": WEB_CONNECTIONS, "timeout": 10}
+        entry["OPTIONS"]["pool"] = {
+            "min_size": 1,
+            "max_size": WEB_CONNECTIONS,
+            "timeout": 5,
+            # It would try ever more rarely, and so miss the end of an outage by minutes.
+            "reconnect_timeout": 2,
+        }
+
+
+def drop_dead_connections() -> None:
+    """After an outage. Each one left in the pool would fail a request of its own."""
+    if pool := getattr(db.connection, "pool", None):
+        pool.check()
 
 
 def limit_idle_transactions() -> None:

@@ -9,7 +9,7 @@ import time
 
 from django.db import connections
 
-from sitecore import faults
+from sitecore import faults, services
 from sitecore.experiments import lifecycle as experiments
 from sitecore.experiments import recovery as experiment_recovery
 from sitecore.operations.waiting import WaitingRoom
@@ -86,6 +86,7 @@ def _keep_sweeping() -> None:
                 is_ours = not (faults.is_outage(error) or faults.is_disk_full(error))
                 logger.warning("Unfinished work is not looked after: %s", fault, exc_info=is_ours)
             last_fault = fault
+            services.drop_dead_connections()
         finally:
             connections.close_all()
         time.sleep(_PAUSE_SECONDS)

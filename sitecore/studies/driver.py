@@ -8,7 +8,7 @@ from redis import RedisError
 
 import optimizer
 from optimizer.control import Paused, Signal
-from sitecore.studies import lifecycle
+from sitecore.studies import ceilings, lifecycle
 from sitecore.studies.lease import Lease
 from sitecore.studies.models import Status
 from sitecore.studies.queues import Kind, Queues, Work, request_driver
@@ -58,7 +58,7 @@ class Driver:
                 self._recorder.save()
 
     def _signal(self) -> Signal:
-        if self._lease.status() is Status.STOPPING:
+        if self._lease.status() is Status.STOPPING or ceilings.passed_by(self._recorder.progress):
             return Signal.STOP
         between_tasks = False
         if not self._recorder.replaying:

@@ -16,12 +16,12 @@ from sitecore.accounts.models import User
 from sitecore.catalogue.models import ModelVersion
 from sitecore.operations.limits import admit_one_more
 from sitecore.release import release
+from sitecore.studies import ceilings
 from sitecore.studies.lifecycle import enqueue
 from sitecore.studies.models import Status, Study, TaskOutcome
 from sitecore.studies.queues import Work
 
 LONGEST_NAME, LONGEST_NOTES = 200, 20_000
-LARGEST_BUDGETS = {"evaluations": 1_000_000, "generations": 1_000_000, "seconds": 7 * 24 * 3600}
 _MOST_START_POINTS = 1000
 
 
@@ -32,10 +32,7 @@ def plan_for(
     if isinstance(start := document.get("start"), list) and len(start) > _MOST_START_POINTS:
         raise ModelError(f"a study may have at most {_MOST_START_POINTS:,} start points.", "start")
     plan = optimizer.Study.from_document(plain_copy(dict(document)), model)
-    for key, limit in LARGEST_BUDGETS.items():
-        if (getattr(plan.stop, key) or 0) > limit:
-            allowed = "7 days" if key == "seconds" else f"{limit:,} {key}"
-            raise ModelError(f"a study may take at most {allowed}.", f"stop.{key}")
+    ceilings.check(plan.stop)
     for key, longest in (("name", LONGEST_NAME), ("description", LONGEST_NOTES)):
         if len(plan.document.get(key, "")) > longest:
             raise ModelError(f"this may have at most {longest:,} characters.", key)

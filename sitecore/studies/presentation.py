@@ -6,6 +6,7 @@ from functools import cached_property
 from optimizer.exports import wording
 from optimizer.exports.answer import Answer, Figure, Ranking, effort_of, ranking, set_up
 from sitecore.operations.waiting import WaitingRoom
+from sitecore.studies import ceilings
 from sitecore.studies.evaluations import ranked
 from sitecore.studies.models import Status, Study
 from sitecore.studies.queues import Work
@@ -44,7 +45,9 @@ class Presentation:
     def warnings(self) -> list[str]:
         told = self.answer.result and self.answer.result["diverged"]
         diverged = [_DIVERGED] if self.study.rewritten_at_revision and not told else []
-        return [*self.answer.warnings, *diverged]
+        ceiling = ceilings.passed_by(self.study.progress)
+        cut_off = [f"The site stops a study after {ceiling}."] if ceiling else []
+        return [*self.answer.warnings, *diverged, *cut_off]
 
     @property
     def could_look_further(self) -> bool:

@@ -35,7 +35,7 @@ class Recorder(records.Observer):
         self._entries: dict[type[Entry], dict[int, Entry]] = {
             table: {} for table in (Evaluation, Generation, Note)
         }
-        self._progress: records.Progress | None = None
+        self.progress = study.progress
         self._saved_at = -math.inf
         self._replaying = True
         self._own = TaskOutcome.objects.filter(study=study)
@@ -84,7 +84,7 @@ class Recorder(records.Observer):
         self._gather(Note, note.to_json())
 
     def progressed(self, progress: records.Progress) -> None:
-        self._progress = progress
+        self.progress = progress.to_json()
         wait = _SAVE_SECONDS if self._outcomes else _IDLE_SAVE_SECONDS
         if time.monotonic() - self._saved_at >= wait:
             self.save()
@@ -172,8 +172,7 @@ class Recorder(records.Observer):
             )
         if self._outcomes:
             study.lost_drivers = 0
-        if self._progress:
-            study.progress = self._progress.to_json()
+        study.progress = self.progress
         study.reused_seconds += self._reused_seconds
         study.leader_json = json.dumps(_leader(study))
 

@@ -8,6 +8,7 @@ export function setUpControls(page) {
       // The redirect back to this page is the sign of success, and the feed brings the new state.
       const response = await fetch(form.action, { method: "POST", body: new FormData(form), redirect: "manual" })
         .catch(() => null);
+      if (response?.status === 409) return form.submit(); // For the page that names the limit.
       problem.hidden = response?.type === "opaqueredirect";
     });
   }

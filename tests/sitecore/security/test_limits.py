@@ -59,6 +59,8 @@ def test_a_study_past_a_limit_is_refused_by_the_api(world):
         ({"stop": {"evaluations": 10**6 + 1}}, "stop.evaluations", "1,000,000"),
         ({"stop": {"generations": 10**6 + 1}}, "stop.generations", "1,000,000"),
         ({"stop": {"seconds": 7 * 24 * 3600 + 1}}, "stop.seconds", "7 days"),
+        ({"stop": {"cpu_seconds": 366 * 24 * 3600}}, "stop.cpu_seconds", "365 days"),
+        ({"stop": {"replications": 10**12 + 1}}, "stop.replications", "1,000,000,000,000"),
         ({"analysis": {"replications": 10**10 + 1}}, "analysis.replications", "10"),
         ({"strategy": {"name": "ga", "population": 10**9}}, "strategy.population", "10"),
         ({"start": 1001 * [{"x": 1}]}, "start", "1,000"),

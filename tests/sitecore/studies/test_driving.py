@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from redis import RedisError
 
 from sitecore.catalogue.publishing import publish
-from sitecore.studies import jobs, lifecycle, recorder, turns, updates
+from sitecore.studies import ceilings, jobs, lifecycle, recorder, turns, updates
 from sitecore.studies.lease import Lease, LeaseLostError
 from sitecore.studies.models import Study
 from sitecore.studies.presentation import Presentation
@@ -78,6 +78,13 @@ def test_a_study_stopped_before_it_began_says_so(launch):
     study = driven(study)
     assert (study.status, study.best) == ("stopped", None)
     assert "stopped before" in study.result["problem"]
+
+
+def test_a_study_on_a_budget_of_time_stops_at_the_ceiling(launch, eager, monkeypatch):
+    monkeypatch.setitem(ceilings._CEILINGS, "evaluations", (30, "30 evaluations"))
+    study = driven(launch(stop={"seconds": 3600}))
+    assert (study.status, study.evaluations.count() in (31, 32)) == ("stopped", True)
+    assert "after 30 evaluations" in Presentation(study).warnings[-1]
 
 
 def test_an_ended_study_ignores_every_control(launch):
