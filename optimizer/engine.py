@@ -92,7 +92,7 @@ class _Run:
         stopped_by = self._search()
         self.budget.confirming = True
         choice = selection_for(self.study, self.cache)
-        if stopped_by != "user" and self.study.evaluator.statistical:
+        if stopped_by != "user":
             steps = choice.steps(self.budget.replications, self._replications_to_select())
             with suppress(Halt), closing(steps):
                 requests = self._next_batch(steps, None)

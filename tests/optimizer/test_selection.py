@@ -108,7 +108,8 @@ def test_an_edge_is_named_with_whether_the_model_allows_more():
     study = study_of(variables={"x": {"min": 2}, "y": {}})
     result = run_study(trying(study, (2.0, 5.0)))
     assert result.edges == (Edge("x", "min", narrowed=True), Edge("y", "max", narrowed=False))
-    assert ['"x" (lowest)' in warning for warning in result.warnings] == [True, False]
+    assert ['"x" (lowest)' in warning for warning in result.warnings] == [False, True, False]
+    assert "current settings are better" in result.warnings[0]
     assert run_study(trying(study, (3.0, 0.0))).edges == ()
 
 
@@ -180,3 +181,9 @@ analysis = { horizon = 100.5, replications = 2 }
 def test_a_run_without_chance_shows_its_gain_though_the_search_skipped_the_current_settings():
     result = run_study(trying(study_of(parse_model(CLOCKWORK)), (2,), (4,)))
     assert (result.gain.value, result.gain.half_width, result.evaluations) == (50 - 10, None, 2)
+
+
+@pytest.mark.parametrize(("budget", "gain"), [({}, 5 - 1), ({"replications": 2}, None)])
+def test_a_function_without_noise_shows_its_gain_if_the_budget_allows(budget, gain):
+    result = run_study(trying(study_of(stop=budget), (1.0, -1.0), (3.0, 3.0)))
+    assert (result.gain and result.gain.value, result.evaluations) == (gain, 2)

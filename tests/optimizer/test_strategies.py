@@ -24,7 +24,8 @@ def test_the_manual_is_current():
 def test_no_particle_passes_the_speed_limit():
     strategy = {"name": "pso", "population": 4, "max_speed": 0.02}
     _, heard = watch(study_of(strategy=strategy, stop={"generations": 5}, variables={"x": {}}))
-    flights = np.reshape([e.parameters["x"] for e in sorted(heard.evaluations, key=number)], (5, 4))
+    searched = sorted((e for e in heard.evaluations if not e.stream), key=number)
+    flights = np.reshape([e.parameters["x"] for e in searched], (5, 4))
     assert np.abs(np.diff(flights, axis=0)).max() == pytest.approx(0.02 * 10)
 
 
