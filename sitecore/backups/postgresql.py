@@ -1,19 +1,22 @@
 """Restoring into PostgreSQL, where one transaction can drop, build and fill every table."""
 
+import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from django.db import connection, transaction
+from redis import Redis, RedisError
 
 from sitecore.backups import schema
 from sitecore.backups.errors import BackupError
 from sitecore.backups.saving import NO_TIME_LIMITS
+from sitecore.operations.roster import Roster
 
 _SECONDS_TO_HANG_UP = 2.0
-# Longer than an idle worker stays away from the database.
-_SECONDS_TO_WATCH = 4.0
+# A worker that was killed stays on the roster for almost this long.
+_SECONDS_TO_LEAVE = 11.0
 
 
 @contextmanager
@@ -21,17 +24,22 @@ def alone() -> Iterator[None]:
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute(f"{NO_TIME_LIMITS}; SET LOCAL lock_timeout = '10s'")
         if not _soon(lambda: not _has_company(), _SECONDS_TO_HANG_UP):
-            raise _in_use()
+            raise BackupError(
+                "A site, a worker or another program is using the database "
+                f"{connection.settings_dict['NAME']}. Stop them on every host, then restore."
+            )
+        if not _soon(lambda: not _workers_hosts(), _SECONDS_TO_LEAVE):
+            raise BackupError(
+                f"Workers are still running on {_workers_hosts()}, says the server in REDIS_URL. "
+                "Stop them, then restore."
+            )
         if schema.applied_steps() - schema.known_steps():
             raise BackupError(
                 "A newer release of Netune has updated this database, so this release cannot "
                 "keep a copy of it. Restore into an empty database instead."
             )
         if tables := _tables():
-            # A worker connects only for moments. One that now runs into this lock stays to be seen.
             cursor.execute(f"LOCK TABLE {tables} IN ACCESS EXCLUSIVE MODE")
-            if _soon(_has_company, _SECONDS_TO_WATCH):
-                raise _in_use()
         yield
 
 
@@ -65,17 +73,21 @@ def _has_company() -> bool:
         return cursor.fetchone() is not None
 
 
+def _workers_hosts() -> str:
+    """An idle worker is not connected to the database."""
+    if not (url := os.environ.get("REDIS_URL")):
+        return ""
+    try:
+        with Redis.from_url(url, socket_connect_timeout=5, socket_timeout=5) as redis:
+            return ", ".join(sorted({worker.host for worker in Roster(redis).workers()}))
+    except (RedisError, ValueError):  # Nor can a worker then be given a job.
+        return ""
+
+
 def _soon(condition: Callable[[], bool], seconds: float) -> bool:
     deadline = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > deadline:
             return False
-        time.sleep(0.05)
+        time.sleep(0.2)
     return True
-
-
-def _in_use() -> BackupError:
-    return BackupError(
-        "A site, a worker or another program is using the database "
-        f"{connection.settings_dict['NAME']}. Stop them on every host, then restore."
-    )
