@@ -46,8 +46,8 @@ def ratio_rows(costs):
 
 def measure(database, shapes):
     with running_site(database, workers=0) as site, feeder(site, shapes) as step:
-        (visitor,) = visitors(site, 1)
         costs, (warm_up, small, large, *others) = step()
+        (visitor,) = visitors(site, 1)
         visitor.fetch(f"/studies/{warm_up}/importance/")  # This pays for the imports.
         with visitor.window() as page:
             first_visit = browser.opening(page, large)

@@ -5,6 +5,7 @@ import select
 import statistics
 import sys
 from collections import defaultdict
+from contextlib import ExitStack
 
 from sitecore.accounts.models import User
 from sitecore.catalogue.publishing import publish
@@ -35,19 +36,21 @@ def costs_of_a_generation(*searches):
 
 
 def serve(shapes):
-    entry = publish(MODEL, None)
+    entry, heartbeats = publish(MODEL, None), ExitStack()
 
     def search(size, **shape):
-        owner = User.objects.create(username=f"planner{User.objects.count()}")
-        return Search(entry, owner, size, **shape)
+        owner = User.objects.create(username=f"planner{size}-{Study.objects.count()}")
+        started = Search(entry, owner, size, **shape)
+        heartbeats.enter_context(started.lease.kept_alive())
+        return started
 
     sys.stdin.readline()
-    warm_up, others = search(100).fill(100).finish(), []
-    if shapes:
-        others.append(search(LARGE, population=1).fill(LARGE).finish())
-        others.append(search(LARGE, trade_off=True).fill(LARGE - LARGEST_FRONT).finish())
-    large = search(LARGE)
-    with large.lease.kept_alive():
+    with heartbeats:
+        warm_up, others = search(100).fill(100).finish(), []
+        if shapes:
+            others.append(search(LARGE, population=1).fill(LARGE).finish())
+            others.append(search(LARGE, trade_off=True).fill(LARGE - LARGEST_FRONT).finish())
+        large = search(LARGE)
         large.fill(LARGE - GENERATIONS_TIMED * large.population)
         small = search(SMALL)
         costs = costs_of_a_generation(small, large)
@@ -56,4 +59,4 @@ def serve(shapes):
         while not select.select([sys.stdin], [], [], _SAVE_SECONDS)[0]:
             large.add_generation()
             large.save()
-    print(large.finish().pk, flush=True)
+        print(large.finish().pk, flush=True)

@@ -15,7 +15,7 @@ from tests.visiting import child_of, databases, processor_seconds, running_site,
 
 SECONDS = 15
 STUDIES, PAGES = 10, 100
-# Simulating it keeps a worker busy, and a generation takes a few hundredths of a second.
+# Simulating it keeps a worker busy, and a generation takes about a tenth of a second.
 MODEL = """
 kind = "function"
 name = "Noisy bowl"
