@@ -44,8 +44,11 @@ class Thinning:
         rows = study.evaluations.all()
         if self.points == 1:
             return _records(_texts(_changed(rows, since)))
+        changes = _few_changes(rows, since)
+        if changes is not None and len(changes) <= BEST_POINTS:
+            return _records(changes)  # Sooner sent than ranked. The page thins them itself.
         best = set(ranked(study).values_list("number", flat=True)[:BEST_POINTS])
-        if (changes := _few_changes(rows, since)) is not None:
+        if changes is not None:
             return _records(changes, lambda number: number in best or _is_in(number, self.points))
         return _sample(_changed(rows, since), self.last_point, self.points, best)
 

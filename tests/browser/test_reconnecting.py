@@ -22,6 +22,16 @@ print(launching.launch(version, about, owner).get_absolute_url())
 about = {{"kind": "sweep", "values": {{"a": "0:4:0.002"}}, "analysis": {{"replications": 10**6}}}}
 print(lifecycle.launch(version, about, owner).get_absolute_url())
 """
+_LAUNCH_PAUSED = """
+from sitecore.catalogue.publishing import publish
+from sitecore.studies import launching, lifecycle
+from tests.made_up import MODEL
+strategy = {"name": "random", "batch": 4}
+about = {"minimize": "y", "strategy": strategy, "stop": {"evaluations": 9000}, "seed": 1}
+study = launching.launch(publish(MODEL, None).current, about, User.objects.get(username="member"))
+lifecycle.pause(study.pk)
+print(study.get_absolute_url())
+"""
 _TRACES = "charts => charts.map(chart => chart.data.map(({ x, y }) => [x, y]))"
 
 
@@ -115,6 +125,20 @@ def test_pages_notice_a_server_that_falls_silent(own_site, pages):
     with frozen(child_of(own_site, "web")):
         expect_notice(pages, "It is reconnecting")
     expect_to_catch_up(pages)
+
+
+def test_a_page_that_watched_a_long_search_thins_it_as_the_server_does(own_site, page_for):
+    page = page_for("member", on=own_site)
+    page.goto(own_site.shell(_LAUNCH_PAUSED).strip())
+    expect(page.locator("[data-charts]")).to_have_attribute("aria-busy", "false")
+    page.get_by_role("button", name="Resume").click()
+    expect(page.locator("[data-feed]")).to_have_attribute(
+        "data-status", "finished", timeout=PATIENCE
+    )
+    expect(page.get_by_text("an even sample of the rest")).to_be_visible()
+    watched = picture(page)
+    page.reload()
+    assert watched == picture(page)
 
 
 def expect_no_more_attempts(pages):
