@@ -7,7 +7,7 @@ import logging
 import threading
 import time
 
-from django.db import connections
+from django.db import connection
 
 from sitecore import faults, services
 from sitecore.experiments import lifecycle as experiments
@@ -86,7 +86,10 @@ def _keep_sweeping() -> None:
                 is_ours = not (faults.is_outage(error) or faults.is_disk_full(error))
                 logger.warning("Unfinished work is not looked after: %s", fault, exc_info=is_ours)
             last_fault = fault
+            connection.close()
             services.drop_dead_connections()
-        finally:
-            connections.close_all()
+        # SQLite's stays open: the last to close writes everything out, and on a full disk the
+        # first to open cannot even read.
+        if connection.vendor != "sqlite":
+            connection.close()
         time.sleep(_PAUSE_SECONDS)

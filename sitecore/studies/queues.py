@@ -4,11 +4,12 @@ import logging
 import re
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cache
 from typing import NamedTuple, Self, cast
 from uuid import uuid4
 
 import django_rq
-from redis import RedisError
+from redis import Redis, RedisError
 from rq import Queue, get_current_job
 
 from sitecore import logs
@@ -53,8 +54,8 @@ class Job:
 
 class Queues:
     def __init__(self) -> None:
-        self._studies = django_rq.get_queue("studies")
-        self.redis = self._studies.connection
+        self.redis = _redis()
+        self._studies = django_rq.get_queue("studies", connection=self.redis)
         self._evaluations = django_rq.get_queue("evaluations", connection=self.redis)
 
     def worker_count(self) -> int:
@@ -100,6 +101,12 @@ def request_driver(work: Work, kind: Kind) -> None:
             logger.info("Queued.")
         except RedisError as error:
             logger.warning("Not queued yet: %s", error)
+
+
+@cache
+def _redis() -> Redis:
+    """One client a process. Its pool connects anew after a fork or a restart of the server."""
+    return django_rq.get_connection("studies")
 
 
 def _enqueue(queue: Queue, kind: Kind, work: Work, *arguments: int) -> None:
