@@ -13,7 +13,7 @@ def _study(evaluations, replications, seed=1):
 
 
 # Some seconds' work, in tasks dear enough to be handed out.
-MEDIUM = _study(evaluations=150, replications=3000)
+MEDIUM = _study(evaluations=150, replications=5000)
 SMALL = _study(evaluations=10, replications=500)
 
 

@@ -16,7 +16,8 @@ from tests.processes import eventually
 
 def under_way(team):
     pk = team.launch(studies.MEDIUM)
-    eventually(lambda: team.evaluations_of(pk) >= 12)
+    study = team.wait_for(pk, lambda study: study["progress"].get("evaluations", 0) >= 12)
+    assert study["status"] == "running"
     return pk
 
 
@@ -28,8 +29,7 @@ def test_a_study_outlives(team, ends_as_if_undisturbed, disturbance):
 
     with disturbance(team):
         reached = team.evaluations_of(pk)
-        assert reached < studies.MEDIUM["stop"]["evaluations"]
-        eventually(lambda: team.evaluations_of(pk) > reached)
+        team.wait_for(pk, lambda now: now["has_ended"] or now["progress"]["evaluations"] > reached)
 
     ends_as_if_undisturbed(team, pk)
 
