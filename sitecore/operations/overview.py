@@ -22,12 +22,14 @@ Subject = Study | Experiment
 class WorkerRow:
     presence: Presence
     joined_at: datetime
+    job: Job | None
     subject: Subject | None
     only_helps: bool
 
 
 @dataclass(frozen=True)
 class WaitingRow:
+    work: Work
     subject: Subject
     reason: str
 
@@ -48,11 +50,14 @@ class Overview:
         del waiting[MOST_WAITING_SHOWN:]
 
         subjects = _subjects([*waiting, *(job.work for job in jobs if job)])
-        self.waiting = [WaitingRow(subjects[w], room.reason(w)) for w in waiting if w in subjects]
+        self.waiting = [
+            WaitingRow(w, subjects[w], room.reason(w)) for w in waiting if w in subjects
+        ]
         self.workers = [
             WorkerRow(
                 worker,
                 datetime.fromtimestamp(worker.joined_at, UTC),
+                job,
                 subjects.get(job.work) if job else None,
                 only_helps=job is not None and job.kind is Kind.ASSISTANT,
             )
