@@ -1,6 +1,7 @@
 """Writes docs/strategies.md: ``python -m optimizer.strategies.manual > docs/strategies.md``."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from optimizer.strategies import DEFAULT_STRATEGY, STRATEGIES
@@ -28,11 +29,15 @@ crossover = {{ one-point = 0.5, uniform = 0.5 }}  # or a mix by share
 
 | if | try |
 | --- | --- |
+| in doubt | [`auto`](auto.md) |
 | every point can be afforded | `grid` |
 | there may be several valleys | `pso`, `ga`, `es`, `pbil`, `ant-colony`, `annealing`, `amp` |
 | a good point is known already | `pattern-search`, `hill-climbing`, `tabu`, `fdsa`, `spsa`, `mme` |
 | full accuracy is dear | `multi-phase`, `two-phase`, `annealing` |
+| each evaluation is dear, and there are few variables | `bayesian` |
+| there are many variables that depend on each other | `cma-es` |
 | you want several good answers | `multi-stage` |
+| there are two or three objectives | `nsga2` |
 
 `annealing`, `hill-climbing`, `pattern-search` and `mme` try one point a generation, so give them a
 budget in evaluations and not in generations. `grid` keeps to a budget that is given. Without one it
@@ -101,12 +106,17 @@ def search(self, context: Context) -> Steps[None]:
 ```
 """
 
+_FURTHER_READING = {"auto": "[Its own page](auto.md) describes the plan."}
+# With this many rows in common, a section refers to the earlier one.
+_ROWS_WORTH_A_REFERENCE = 7
+
 
 def manual() -> str:
+    strategies = list(STRATEGIES.values())
     return "".join(
         [
             _HEAD,
-            *(_section("##", each) for each in STRATEGIES.values()),
+            *(_section("##", each, strategies[:i]) for i, each in enumerate(strategies)),
             _SURROGATES,
             *(_section("###", each) for each in SURROGATES.values()),
             _METAMODELS,
@@ -116,16 +126,40 @@ def manual() -> str:
     )
 
 
-def _section(heading: str, table: Any) -> str:
-    lines = [f"\n{heading} {table.label}: `{table.name}`\n", table.summary]
-    settings = describe_settings(table)
-    if keys := [setting for setting in settings if not setting.presets]:
+def _section(heading: str, table: Any, earlier: Sequence[Any] = ()) -> str:
+    summary = f"{table.summary} {_FURTHER_READING.get(table.name, '')}".strip()
+    lines = [f"\n{heading} {_title(table)}\n", summary]
+    settings, rows = describe_settings(table), _rows(table)
+    for other in earlier:
+        theirs = _rows(other)
+        shared = [key for key, row in rows.items() if theirs.get(key) == row]
+        if len(shared) >= _ROWS_WORTH_A_REFERENCE:
+            rows = {key: row for key, row in rows.items() if key not in shared}
+            lacking = ", ".join(f"`{key}`" for key in theirs if key not in shared)
+            anchor = re.sub(r"[^\w -]", "", _title(other).lower()).replace(" ", "-")
+            lines.append(
+                f"\nIt has the keys of [`{other.name}`](#{anchor})"
+                f"{f' except {lacking}' if lacking else ''}{', and these:' if rows else '.'}"
+            )
+    if rows:
         lines += ["\n| key | meaning | values | default |", "| --- | --- | --- | --- |"]
-        lines += [f"| `{s.key}` | {s.help} | {_values(s)} | {_default(s.default)} |" for s in keys]
+        lines += rows.values()
     if presets := next((setting.presets for setting in settings if setting.presets), None):
         lines += ["\n| preset | stands for |", "| --- | --- |"]
         lines += [f"| `{name}` | `{_keys(preset)}` |" for name, preset in presets.items()]
     return "\n".join(lines) + "\n"
+
+
+def _title(table: Any) -> str:
+    return f"{table.label}: `{table.name}`"
+
+
+def _rows(table: Any) -> dict[str, str]:
+    return {
+        s.key: f"| `{s.key}` | {s.help} | {_values(s)} | {_default(s.default)} |"
+        for s in describe_settings(table)
+        if not s.presets
+    }
 
 
 def _values(setting: Setting) -> str:
