@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,11 @@ _SHORTHAND = {"parameters", "measures"}
 _LONGEST_VALUE = 300
 # Comparing lines can take quadratic time.
 _MOST_LINES = 20_000
+_MOST_WORDS = 1_000
+_LONGEST_WHOLE_TEXT = 80
+_WORDS_OF_CONTEXT = 4
+# Scripts from U+2E80 on are written without spaces, so there a character counts as a word.
+_WORD = re.compile(r"[^\W\u2e80-\U0010ffff]{1,30}\s*|\S\s*|\s+")
 
 
 @dataclass(frozen=True)
@@ -31,8 +37,7 @@ def changes(old: Document, new: Document) -> list[Change]:
         Change(
             "added" if before is MISSING else "removed" if after is MISSING else "changed",
             subject(path),
-            _shown(before),
-            _shown(after),
+            *map(_shown, _excerpts(before, after)),
         )
         for path, before, after in _differences((), old, new)
         if path[0] != "layout"
@@ -97,6 +102,32 @@ def _as_table(path: Path, value: Any, among: tuple[Any, ...]) -> Any:
     if value is MISSING:
         return {} if len(path) == 1 else value
     return {"value": value} if len(path) == 2 and path[0] in _SHORTHAND else value
+
+
+def _excerpts(old: Any, new: Any) -> tuple[Any, Any]:
+    """Of two long texts, the words that differ and a few around them. Other values stay whole."""
+    are_texts = isinstance(old, str) and isinstance(new, str)
+    if not are_texts or max(len(old), len(new)) <= _LONGEST_WHOLE_TEXT:
+        return old, new
+    before, after = _WORD.findall(old), _WORD.findall(new)
+    pairs = enumerate(zip(before, after, strict=False))
+    first = next((i for i, (a, b) in pairs if a != b), min(len(before), len(after)))
+    start = max(first - _WORDS_OF_CONTEXT, 0)
+    window = slice(start, start + _MOST_WORDS)
+    matcher = difflib.SequenceMatcher(None, before[window], after[window])
+    groups = list(matcher.get_grouped_opcodes(_WORDS_OF_CONTEXT))
+    # Where words were added or removed, the two windows end at different places of the text.
+    if len(groups) > 1 and max(len(before), len(after)) > window.stop:
+        groups = groups[:1] + [group for group in groups[1:] if group[-1][0] == "equal"]
+    return (
+        _passages(before, [(start + group[0][1], start + group[-1][2]) for group in groups]),
+        _passages(after, [(start + group[0][3], start + group[-1][4]) for group in groups]),
+    )
+
+
+def _passages(words: list[str], spans: list[tuple[int, int]]) -> str:
+    text = " … ".join("".join(words[start:end]).strip() for start, end in spans)
+    return f"{'… ' * (spans[0][0] > 0)}{text}{' …' * (spans[-1][1] < len(words))}"
 
 
 def _shown(value: Any) -> str:
