@@ -1,3 +1,4 @@
+import re
 from itertools import combinations
 
 from playwright.sync_api import expect
@@ -110,6 +111,18 @@ def test_a_nets_states_are_explored_on_a_button(page_for):
 
     # The first exploration on a machine compiles its kernel.
     expect(page.locator(".structure dd").first).to_have_text("3", timeout=300_000)
+
+
+def test_buttons_that_need_a_script_wait_for_it(page_for):
+    page, held = page_for("member"), []
+    page.route(re.compile(r"/catalogue/(reports|curves)\b.*js"), lambda route: held.append(route))
+    page.get_by_role("link", name="Preventive maintenance").first.click()
+    buttons = page.get_by_role("button", name=re.compile("Explore the states|Draw the curves"))
+    expect(buttons.and_(page.locator(":disabled"))).to_have_count(2)
+
+    page.unroute_all(behavior="ignoreErrors")
+    page.reload()
+    expect(buttons.and_(page.locator(":enabled"))).to_have_count(2)
 
 
 def test_measures_are_drawn_over_time_with_their_bands(page_for):

@@ -236,7 +236,9 @@ def test_unsaved_work_survives_a_reload_and_two_saves_are_combined(page, page_fo
 
     button(page, "Save").click()
     expect(page.get_by_role("dialog")).to_contain_text("parameter pace: max")
+    expect(page.get_by_text("after version 1")).to_be_visible()
     button(page, "Combine both").click()
+    expect(page.get_by_text("after version 2")).to_be_visible()
     button(page, "Save").click()
     expect(page.get_by_text("Saved as version 3.")).to_be_visible()
     expect(page.get_by_text("1 to 9")).to_be_visible()

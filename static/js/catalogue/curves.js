@@ -3,6 +3,7 @@
 import { draw, palette, titleOf } from "../plot.js";
 
 const form = document.getElementById("curves-form");
+const button = form.querySelector("button");
 const charts = document.getElementById("curves");
 const status = document.getElementById("curves-status");
 
@@ -44,7 +45,6 @@ function show({ times, curves, replications, confidence, left_out: leftOut }) {
 
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
-  const button = form.querySelector("button");
   button.disabled = true;
   status.classList.remove("text-danger");
   status.textContent = "Calculating…";
@@ -63,3 +63,5 @@ form.addEventListener("submit", async (event) => {
   }
   button.disabled = false;
 });
+// Until now the browser would have sent the form itself, and shown the bare answer.
+button.disabled = false;

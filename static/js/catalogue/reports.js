@@ -16,4 +16,6 @@ for (const form of document.querySelectorAll("form[data-report]")) {
     }
     button.classList.remove("busy");
   });
+  // Until now the browser would have sent the form itself, and shown the bare report.
+  button.disabled = false;
 }

@@ -46,6 +46,7 @@ problemList(store, reveal);
 store.addEventListener("notice", ({ detail }) => notify(detail));
 store.watch(() => {
   byId("model-name").textContent = nameOf();
+  byId("based-on").textContent = store.basedOn ? `after version ${store.basedOn}` : "";
   byId("undo").disabled = !store.canUndo;
   byId("redo").disabled = !store.canRedo;
   byId("unsaved").hidden = !drafts.isUnsaved();

@@ -86,6 +86,8 @@ function startOver() {
 }
 
 picker.addEventListener("change", startOver);
+// A file may have been chosen before this script had loaded.
+if (picker.files.length) startOver();
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   look();
