@@ -16,6 +16,7 @@ Row: TypeAlias = tuple[str, str, str]
 """A name, a value and a remark."""
 
 _NAMES_IN_A_ROW = 12
+_WEAK_POINTS = 10
 
 
 def print_json(data: Any) -> None:
@@ -62,10 +63,11 @@ def estimate_rows(estimates: "Mapping[str, Estimate]", named: Mapping[str, Any])
     ]
 
 
-def detail_sections(details: Mapping[str, Any]) -> dict[str, Sequence[Row]]:
+def detail_sections(details: Mapping[str, Any], *, is_tree: bool) -> dict[str, Sequence[Row]]:
     """What a numerical method has to say besides the measures."""
     sections: dict[str, Sequence[Row]] = {}
-    if "bounds" in details:
+    # The net that a tree is solved as has places of which its author knows nothing.
+    if "bounds" in details and not is_tree:
         sections["State space"] = _state_space_rows(details)
     rows = []
     if "time_step" in details:
@@ -77,12 +79,35 @@ def detail_sections(details: Mapping[str, Any]) -> dict[str, Sequence[Row]]:
     return {**sections, "Estimated accuracy": rows}
 
 
+def weak_point_sections(details: Mapping[str, Any]) -> list[dict[str, Sequence[Row]]]:
+    """A fault tree's likeliest cut sets and most critical events, each in columns of its own."""
+    from simulators.display import format_number
+
+    if "cut_sets" not in details:
+        return []
+    count, listed = details["cut_sets"]["count"], details["cut_sets"]["likeliest"][:_WEAK_POINTS]
+    part = f" (the likeliest {len(listed)} of {count:,})" if (count or 0) > len(listed) else ""
+    cut_sets = [
+        (format_number(each["probability"], 3), some(each["events"]) or "no failure is needed", "")
+        for each in listed
+    ]
+    critical = [
+        row(each["event"], f"{format_number(100 * each['criticality'], 3)}%", each["label"], None)
+        for each in details["importance"][:_WEAK_POINTS]
+        if each["criticality"]
+    ]
+    return [
+        {f"Minimal cut sets, by probability{part}": cut_sets},
+        {"Most critical events, by the share of the unavailability that goes with each": critical},
+    ]
+
+
 def _state_space_rows(details: Mapping[str, Any]) -> list[Row]:
     by_bound: dict[float, list[str]] = {}
     for place, bound in details["bounds"].items():
         by_bound.setdefault(math.inf if bound is None else bound, []).append(place)
     examples = [
-        _some([f"{place} = {tokens:,}" for place, tokens in marking.items()]) or "no tokens"
+        some([f"{place} = {tokens:,}" for place, tokens in marking.items()]) or "no tokens"
         for marking in details["dead_marking_examples"]
     ]
     vanishing, never = details["vanishing_states"], details["never_fire"]
@@ -90,17 +115,17 @@ def _state_space_rows(details: Mapping[str, Any]) -> list[Row]:
         ("states", f"{details['states']:,}", f"and {vanishing:,} vanishing" if vanishing else ""),
         ("dead markings", f"{details['dead_markings']:,}", "".join(examples[:1])),
         *(("", "", example) for example in examples[1:]),
-        ("never fire", f"{len(never):,}", _some(never)),
+        ("never fire", f"{len(never):,}", some(never)),
         *(
-            ("unbounded", "", _some(places))
+            ("unbounded", "", some(places))
             if math.isinf(bound)
-            else ("tokens at most", f"{bound:,}", _some(places))
+            else ("tokens at most", f"{bound:,}", some(places))
             for bound, places in sorted(by_bound.items())
         ),
     ]
 
 
-def _some(names: Sequence[str]) -> str:
+def some(names: Sequence[str]) -> str:
     more = len(names) - _NAMES_IN_A_ROW
     return ", ".join(names[:_NAMES_IN_A_ROW]) + (f" and {more:,} more" if more > 0 else "")
 

@@ -114,7 +114,10 @@ def _print(
             "Objectives": output.estimate_rows(objectives, model.objectives),
         }
     )
-    output.print_sections(output.detail_sections(result.details))
+    for section in output.weak_point_sections(result.details):
+        output.print_sections(section)
+    is_tree = model.kind == "fault-tree"
+    output.print_sections(output.detail_sections(result.details, is_tree=is_tree))
     effort = [
         output.counted(value, name.removesuffix("s").replace("_", " "))
         for name, value in result.details.items()

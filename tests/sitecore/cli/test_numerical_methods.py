@@ -36,3 +36,21 @@ def test_a_method_that_cannot_serve_names_one_that_can(tmp_path):
     assert result.exit_code == 2
     assert "transitions.mend.delay" in result.stderr
     assert 'Use "proxel"' in result.stderr
+
+
+TREE = """
+kind = "fault-tree"
+top = "down"
+events.pump = { failure = "exponential(mean=9)", repair = "exponential(mean=1)", copies = 2 }
+events.valve = { probability = 0.001 }
+gates.down = { type = "or", inputs = ["pumps", "valve"] }
+gates.pumps = { type = "and", inputs = ["pump"] }
+analysis.horizon = 100
+"""
+
+
+def test_a_fault_tree_prints_its_cut_sets_and_nothing_of_its_net(tmp_path):
+    printed = netune("evaluate", written(tmp_path, TREE)).stdout
+    lines = [" ".join(line.split()) for line in printed.splitlines()]
+    assert {"0.01 pump[1], pump[2]", "0.001 valve", "pump 90.9%"} <= set(lines)
+    assert not any(word in printed for word in ("tokens", "untried", "markings"))
