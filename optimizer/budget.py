@@ -105,27 +105,3 @@ class Budget:
         if not outlooks:
             return None
         return max(gone for gone, _ in outlooks), min(fit for _, fit in outlooks)
-
-    def fraction(self, space_size: int | None, generation_done: float, told: float | None) -> float:
-        """How much is gone of the budget that is nearest to its end.
-
-        What a strategy has ``told`` of its own progress takes the place of counting points.
-        """
-        # The confirmation is about one evaluation more, and a small part of a generation.
-        extra = int(self.confirms)
-        stop = self.stop
-        points = (
-            (self.evaluations, stop.evaluations and stop.evaluations + extra),
-            (self.evaluations, space_size and space_size + extra),
-        )
-        shares = (
-            (self.seconds, stop.seconds),
-            (self.cpu_seconds + self.thinking_seconds, stop.cpu_seconds),
-            (self.replications, stop.replications),
-            *(points if told is None else [(told, 1 + extra * _MOST_RESERVE)]),
-            (
-                self.generations + generation_done,
-                stop.generations and stop.generations + extra / 10,
-            ),
-        )
-        return min(max(spent / limit for spent, limit in shares if limit), 1.0)

@@ -13,12 +13,13 @@ from optimizer.budget import Budget
 from optimizer.control import Control, Halt, Paused, Signal
 from optimizer.dispatch import Dispatcher
 from optimizer.evaluation import Broker
+from optimizer.gauge import Gauge
 from optimizer.ledger import Ledger
-from optimizer.records import Generation, Note, Observer, Progress, finite
+from optimizer.records import Generation, Note, Observer, finite
 from optimizer.report import DIVERGED, report
 from optimizer.result import StudyResult
 from optimizer.selection import replications_to_reserve, selection_for
-from optimizer.selection.base import EVALUATIONS_WORTH, FEWEST
+from optimizer.selection.base import FEWEST
 from optimizer.stopping import Stop
 from optimizer.strategies.base import Account, Context, Optima, Request, Score, Shortlist, Steps
 from optimizer.study import Study
@@ -84,7 +85,7 @@ class _Run:
         self.bookmarks = Bookmarks(study, log)
         self.notes = self.started_at = self.shortlisted_at = 0
         self.idle_generations = 0
-        self.fraction = 0.0
+        self.gauge = Gauge(study, self.budget)
         self.best_scores: list[float] = []
         self.value_sum, self.value_count = 0.0, 0
 
@@ -93,6 +94,7 @@ class _Run:
         self.budget.confirming = True
         choice = selection_for(self.study, self.cache)
         if stopped_by != "user":
+            self.gauge.begin_check(choice)
             steps = choice.steps(self.budget.replications, self._replications_to_select())
             with suppress(Halt), closing(steps):
                 requests = self._next_batch(steps, None)
@@ -100,7 +102,9 @@ class _Run:
                     scores = self.broker.answer(requests, self.budget.generations)
                     requests = self._next_batch(steps, scores)
         diverged = self.bookmarks.divergences > 0
-        return report(self.study, self.cache, self.budget, choice.answer(), stopped_by, diverged)
+        result = report(self.study, self.cache, self.budget, choice.answer(), stopped_by, diverged)
+        in_check = self.signal is Signal.STOP and stopped_by != "user" and not result.confirmed
+        return replace(result, check_stopped=in_check)
 
     def _search(self) -> str:
         """Run the strategy, and return what stopped it."""
@@ -271,25 +275,6 @@ class _Run:
         if reason := self.budget.out_of_time():
             raise Halt(reason)
         if time.monotonic() - self.reported_at >= _LOOK_UP_SECONDS:
-            self.observer.progressed(self._progress())
+            told = self.cache.account.done if self.cache.account else None
+            self.observer.progressed(self.gauge.progress(self.broker.batch_done, told))
             self.reported_at = time.monotonic()
-
-    def _progress(self) -> Progress:
-        budget = self.budget
-        seconds = budget.seconds
-        told = self.cache.account.done if self.cache.account else None
-        fraction = budget.fraction(self.study.space.size, self.broker.batch_done, told)
-        if budget.confirming:
-            fraction = max(fraction, budget.evaluations / (budget.evaluations + EVALUATIONS_WORTH))
-        # A plan may grow, but a bar that goes back looks broken.
-        fraction = self.fraction = max(fraction, self.fraction)
-        return Progress(
-            phase="confirming" if budget.confirming else "searching",
-            fraction=fraction,
-            seconds=seconds,
-            seconds_left=seconds * (1 - fraction) / fraction if fraction else None,
-            cpu_seconds=budget.cpu_seconds,
-            generations=budget.generations,
-            evaluations=budget.evaluations,
-            replications=budget.replications,
-        )

@@ -4,10 +4,9 @@ All that is decided here depends on the requests and on results, in the order of
 That is why a study does not depend on the order in which its results arrive.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 
-from optimizer.accuracy import plan
 from optimizer.budget import Budget
 from optimizer.cache import Cache, Entry
 from optimizer.control import Halt
@@ -15,11 +14,13 @@ from optimizer.dispatch import Dispatcher
 from optimizer.judging import Judge, Verdict
 from optimizer.records import Evaluation, Observer
 from optimizer.space import Point
+from optimizer.spreads import Spreads
 from optimizer.strategies.base import FAILED, Accuracy, Request, Score
 from optimizer.study import Study
 from optimizer.tightening import Tightening
 from optimizer.work import Outcome, Task, digest
 from simulators import Analysis, ModelError, Sample
+from simulators.analysis import DEFAULT_RELATIVE_ERROR
 
 
 @dataclass
@@ -59,6 +60,7 @@ class Broker:
         self._analyses = {Accuracy(): study.analysis}
         self._batch = _Batch()
         self._tightening = Tightening(study.search_tolerance, self.cache)
+        self._spreads = Spreads()
 
     @property
     def batch_done(self) -> float:
@@ -75,6 +77,7 @@ class Broker:
             tasks = dict(batch.next_up)
             while tasks:
                 self._run(tasks)
+                self._plan_by_spreads(tasks)
                 for entry in self._tightening.contenders():
                     batch.accuracies[entry], batch.next_up[entry] = [self._study.analysis], range(1)
                 wanted = {e: batch.next_up[e] for e in batch.accuracies if e in batch.next_up}
@@ -135,16 +138,49 @@ class Broker:
     def _analysis(self, accuracy: Accuracy) -> Analysis:
         if accuracy not in self._analyses:
             changes = {key: value for key, value in asdict(accuracy).items() if value is not None}
-            self._analyses[accuracy] = self._study.analysis.updated(changes)
+            own = self._study.analysis
+            if changes.pop("or_fewer") and own.fixed_replications is None:
+                # Beside an error, a count is a cap.
+                default = None if own.absolute_error else DEFAULT_RELATIVE_ERROR
+                relative = own.relative_error or default
+                changes = {
+                    "relative_error": relative,
+                    "absolute_error": own.absolute_error,
+                    **changes,
+                }
+            self._analyses[accuracy] = own.updated(changes)
         return self._analyses[accuracy]
+
+    def _plan_by_spreads(self, ran: Iterable[Entry]) -> None:
+        """Only between rounds, when all results are in, so that their order plays no part."""
+        batch, planner = self._batch, self.judge.planner
+        if not planner.heeds_spreads or self._budget.confirming:
+            return
+        scores = {e: self._verdict(e).score if e in batch.untold else e.score for e in ran}
+        planner.spreads = self._spreads.updated(scores)
+        for entry in scores:
+            if entry in batch.untold:
+                self._go_on(entry, self._lacking(entry, batch.accuracies[entry]))
+
+    def _verdict(self, entry: Entry) -> Verdict:
+        """On an unfinished entry, whose objective may yet get a value."""
+        try:
+            return self.judge.judge(entry.result) if entry.result else Verdict(FAILED)
+        except ModelError:
+            return Verdict(FAILED)
 
     def _lacking(self, entry: Entry | None, accuracies: list[Analysis]) -> range:
         if entry and entry.error is not None:
             return range(0)
         result = entry.result if entry else None
-        plans = [plan(self._study.evaluator, result, a, self.judge.watched) for a in accuracies]
+        plans = [self.judge.planner.plan(result, accuracy) for accuracy in accuracies]
         if entry:
-            entry.shortfall = next((p.shortfall for p in plans if p.shortfall), entry.shortfall)
+            # To end on a count that the strategy asked for is no shortfall.
+            most = self._study.analysis.replications
+            own = (
+                p for p, a in zip(plans, accuracies, strict=True) if a.replications in (None, most)
+            )
+            entry.shortfall = next((p.shortfall for p in own if p.shortfall), entry.shortfall)
         return max((p.replications or range(0) for p in plans), key=len)
 
     def _run(self, replications: dict[Entry, range]) -> None:
@@ -195,6 +231,10 @@ class Broker:
                 lacking = self._lacking(entry, batch.accuracies[entry])
             except ModelError as error:
                 entry.error = str(error)
+        self._go_on(entry, lacking)
+
+    def _go_on(self, entry: Entry, lacking: range) -> None:
+        batch = self._batch
         if lacking:
             batch.next_up[entry] = lacking
             batch.untold.add(entry)

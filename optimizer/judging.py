@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
-from optimizer import accuracy
+from optimizer.accuracy import Planner
 from optimizer.goals import Constraint
 from optimizer.space import Point
 from optimizer.strategies.base import SURE, Score
@@ -27,13 +27,7 @@ class Judge:
         self._study = study
         self._on_parameters = [c for c in study.constraints if not c.formula.measures]
         self._on_measures = [c for c in study.constraints if c.formula.measures]
-        constrained = sorted({name for c in self._on_measures for name in c.formula.measures})
-        # A constraint's margin is near 0 just where it matters, so its relative error is no use.
-        self.watched: list[Formula] = [
-            *(objective.formula for objective in study.objectives),
-            *(Result.measure(name) for name in constrained),
-        ]
-        """What an accuracy applies to."""
+        self.planner = Planner(study)
 
     def allowed(self, point: Point) -> bool:
         return self.screen(point) is None
@@ -86,7 +80,7 @@ class Judge:
             values=values,
             margins=tuple(margin for found in margins.values() for margin in found),
             replications=result.replications,
-            needed=accuracy.plan(study.evaluator, result, study.analysis, self.watched).forecast,
+            needed=self.planner.plan(result, study.analysis).forecast,
             exact=not (result.statistical and result.sample.random),
         )
         doubtful = tuple(text for text, lack in lacks.items() if lack and text not in broken)

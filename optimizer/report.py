@@ -33,7 +33,7 @@ def report(
     ]
     leaders = (entry.evaluation for entry in cache.leaders(_LEADERS) if answer.best)
     points = f"{budget.evaluations:,} point{'' if budget.evaluations == 1 else 's'}"
-    searched = cache.account.summary if cache.account else f"{study.strategy.label} tried {points}."
+    searched = cache.account.summary if cache.account else "Tried {points}."
     return StudyResult(
         best=answer.best,
         confirmed=answer.confirmed,

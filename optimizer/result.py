@@ -82,6 +82,8 @@ class StudyResult:
     """Whether a resumed search took another course than before. It has a warning too."""
     budgets: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
     """The ``continues`` key of a study that goes on from this one."""
+    check_stopped: bool = False
+    """Whether someone stopped the study after its search, before the answer was confirmed."""
 
     @property
     def failed(self) -> bool:

@@ -29,6 +29,14 @@ STOP_REASONS = {
 """Every value of ``stopped_by``, with words that complete "The search ended because ..."."""
 
 
+def ending(stopped_by: str, check_stopped: bool) -> str:
+    """Why a study ended, as a sentence."""
+    reason = STOP_REASONS.get(stopped_by, "its budget was used")
+    if check_stopped:
+        return f"The final check was stopped; the search had ended before, because {reason}."
+    return f"The search ended because {reason}."
+
+
 class Stall(Table):
     generations: Whole = Field(ge=1)
     improvement: Number = Field(0.0, ge=0)

@@ -171,6 +171,12 @@ class Study:
         """The first objective."""
         return self.objectives[0]
 
+    @property
+    def names_an_error(self) -> bool:
+        """Whether the study itself, not only its model, asks for a relative or absolute error."""
+        given = self.document.get("analysis", {})
+        return any(given.get(key) for key in ("relative_error", "absolute_error"))
+
     def stops_until(self, generation: int) -> list[Stop]:
         """The limits as they were written, from the first to those that hold in this generation."""
         ended = sum(earlier.generations < generation for earlier in self.continues)

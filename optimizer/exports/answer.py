@@ -7,7 +7,7 @@ from typing import Any
 
 from optimizer.exports import wording
 from optimizer.exports.legend import Legend, Quantity, in_a_sentence
-from optimizer.stopping import STOP_REASONS
+from optimizer.stopping import ending
 from simulators.display import unit_after
 
 Record = dict[str, Any]
@@ -90,8 +90,8 @@ class Answer:
         """What was done, and why it ended."""
         if self.result is None:
             return ""
-        reason = STOP_REASONS.get(self.result["stopped_by"], "its budget was used")
-        return f"{self.result['summary']} The search ended because {reason}.".strip()
+        end = ending(self.result["stopped_by"], self.result.get("check_stopped", False))
+        return f"{self.result['summary']} {end}".strip()
 
     @property
     def trust(self) -> str:

@@ -15,6 +15,8 @@ FEWEST = 2
 """An interval needs this many replications."""
 EVALUATIONS_WORTH = 10
 """What a selection may cost, in evaluations at the study's accuracy."""
+MOST_NOISY_POINTS = 30
+"""Of a noisy front. Each is estimated again, which costs an evaluation."""
 UNCONFIRMED = (
     "The best point was not confirmed on fresh random numbers, so it may look better than it is."
 )
@@ -46,9 +48,21 @@ def replications_to_reserve(study: Study, stop: Stop) -> int:
     return max(min(budget // 6, most), min(fixed or 0, budget // 4), FEWEST)
 
 
+def expected_cost(study: Study, evaluations: float) -> float:
+    """What the selection is likely to take after a search of this size, in evaluations."""
+    if not study.evaluator.statistical:
+        return 0.0
+    usual = min(EVALUATIONS_WORTH, max(evaluations / 2, 4))
+    if len(study.objectives) == 1:
+        return usual
+    return max(usual, min(evaluations / 3, MOST_NOISY_POINTS))
+
+
 class Selection(ABC):
     def __init__(self, study: Study, cache: Cache) -> None:
         self.study, self.cache = study, cache
+        self.planned = 0
+        """The replications that its steps expect to take, once they have begun."""
 
     @abstractmethod
     def steps(self, spent: int, left: int | None) -> Steps[None]:

@@ -4,13 +4,11 @@ import numpy as np
 
 from optimizer import pareto
 from optimizer.cache import CONFIRMATION, Cache, Entry
-from optimizer.selection.base import FEWEST, Answer, Selection
+from optimizer.selection.base import FEWEST, MOST_NOISY_POINTS, Answer, Selection
 from optimizer.strategies.base import Accuracy, Request, Steps
 from optimizer.study import Study
 
 _MOST_POINTS = 200
-# Each point of a noisy front is estimated again, which costs an evaluation.
-_MOST_NOISY_POINTS = 30
 
 
 class FrontSelection(Selection):
@@ -20,22 +18,29 @@ class FrontSelection(Selection):
         sure = [entry for entry in valued if entry.score.usable]
         self._front = _front(sure or [entry for entry in valued if entry.feasible])
         self._noisy = any(self.is_noisy(entry) for entry in self._front)
-        self._thin(_MOST_NOISY_POINTS if self._noisy else _MOST_POINTS)
+        self._thin(MOST_NOISY_POINTS if self._noisy else _MOST_POINTS)
 
     def steps(self, spent: int, left: int | None) -> Steps[None]:
         if not self._noisy:
             yield from self.try_current(left)
             return
-        size, pot = self.sizes(self._front[0], spent, left)
+        size, pot = max(self.sizes(entry, spent, left) for entry in self._front)
         if left is None:
             pot = max(pot, spent // 3)
         if pot < 2 * FEWEST:
             return
         self._thin(pot // FEWEST - 1)
         points = dict.fromkeys((*(entry.point for entry in self._front), self.study.current))
-        accuracy = Accuracy(replications=min(size, pot // len(points)))
+        # The counts follow from the search alone, so the fresh numbers have no say in them.
+        searched = (self.cache.find(point) for point in points)
+        wishes = [self.sizes(entry, spent, left)[0] if entry else size for entry in searched]
+        counts = _within(wishes, pot)
+        self.planned = sum(counts)
         yield f"Estimating the {len(self._front)} points of the front on fresh random numbers."
-        yield [Request(point, accuracy, CONFIRMATION) for point in points]
+        yield [
+            Request(point, Accuracy(replications=count), CONFIRMATION)
+            for point, count in zip(points, counts, strict=True)
+        ]
 
     def answer(self) -> Answer:
         looks = [self.fresh(entry.point) for entry in self._front]
@@ -65,6 +70,16 @@ class FrontSelection(Selection):
     def _thin(self, count: int) -> None:
         if len(self._front) > count:
             self._front = [self._front[i] for i in pareto.thinned(_values(self._front), count)]
+
+
+def _within(wishes: list[int], pot: int) -> list[int]:
+    """The wishes, with the largest cut to one size so that the pot covers them all."""
+    for granted, wish in enumerate(sorted(wishes)):
+        even = pot // (len(wishes) - granted)
+        if wish > even:
+            return [min(each, even) for each in wishes]
+        pot -= wish
+    return wishes
 
 
 def _values(entries: list[Entry]) -> pareto.Values:

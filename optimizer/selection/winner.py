@@ -37,16 +37,19 @@ class WinnerSelection(Selection):
         size = min(size, max(pot // (looks + 2), min(pot, _FIRST_CLAIM)))
         if size < FEWEST:
             return
+        beyond = max(leader.score.needed - size, 0) if self._insists_on_an_error() else 0
+        self.planned = pot + beyond
         yield from self._race.run(pot - looks * size)
+        self.planned = self._race.spent + looks * size + beyond
         yield from self._confirm(size, math.inf if left is None else left - self._race.spent)
         if self._insists_on_an_error() and (winner := self._winner()):
             yield [Request(winner.searched.point, stream=CONFIRMATION)]
 
     def _insists_on_an_error(self) -> bool:
         """Whether the study itself, not only its model, names an error, and no budget binds."""
-        given, stop = self.study.document.get("analysis", {}), self.study.stop
-        names_one = any(given.get(key) for key in ("relative_error", "absolute_error"))
-        return names_one and not (stop.replications or stop.seconds or stop.cpu_seconds)
+        stop = self.study.stop
+        binds = stop.replications or stop.seconds or stop.cpu_seconds
+        return self.study.names_an_error and not binds
 
     def _confirm(self, size: int, left: float) -> Steps[None]:
         paired = self.study.analysis.common_random_numbers

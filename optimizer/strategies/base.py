@@ -37,6 +37,8 @@ class Accuracy:
     replications: int | None = None
     confidence: float | None = None
     relative_error: float | None = None
+    or_fewer: bool = False
+    """Stop short of ``replications`` where the error that the study asks for is met sooner."""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import typer
 from optimizer import Study, StudyResult, run_study
 from optimizer.control import Control, Signal
 from optimizer.records import Evaluation, Generation, Observer, Progress
-from optimizer.stopping import STOP_REASONS
+from optimizer.stopping import ending
 from optimizer.variables import shown
 from optimizer.work import Log
 from simulators.display import format_estimate, format_number, with_unit
@@ -67,17 +67,34 @@ def run_in_view(
                     seeded, log=log, observer=bar, control=control, seconds_spent=seconds_spent
                 )
             )
-            if results[-1].stopped_by == "user":
+            if was_interrupted(results[-1]):
                 break
     return results
+
+
+def was_interrupted(result: StudyResult) -> bool:
+    return result.stopped_by == "user" or result.check_stopped
+
+
+def warnings_of(results: Sequence[StudyResult]) -> list[str]:
+    """Each once. One that holds for only some of the runs names their seeds."""
+    seeds_of: dict[str, list[str]] = {}
+    for result in results:
+        for warning in dict.fromkeys(result.warnings):
+            seeds_of.setdefault(warning, []).append(str(result.seed))
+    return [
+        warning
+        if len(seeds) == len(results)
+        else f"{warning} (Seed{'s' * (len(seeds) > 1)} {output.some(seeds)}.)"
+        for warning, seeds in seeds_of.items()
+    ]
 
 
 def print_result(study: Study, result: StudyResult) -> None:
     if result.problem:
         typer.echo(f"{result.problem}\n")
     if result.best:
-        heading = "Best setting" if result.confirmed else "Best so far"
-        _print_point(study, "Most balanced setting" if result.front else heading, result.best)
+        _print_point(study, _heading(result), result.best)
     elif result.nearest_miss:
         _print_point(study, "Nearest miss", result.nearest_miss)
     if comparison := _beside_current(study, result):
@@ -92,10 +109,21 @@ def print_result(study: Study, result: StudyResult) -> None:
     if noisy:
         effort.append(output.counted(result.replications, "replication"))
     typer.echo(f"{study.strategy.label}, seed {result.seed}. Took {', '.join(effort)}.")
-    typer.echo(f"The search ended because {STOP_REASONS[result.stopped_by]}.")
+    typer.echo(ending(result.stopped_by, result.check_stopped))
     if noisy and (result.best or result.nearest_miss):
         fresh = "The values come from fresh random numbers. " if result.confirmed else ""
         typer.echo(fresh + output.intervals(study.analysis.confidence))
+
+
+def _heading(result: StudyResult) -> str:
+    if result.front:
+        return "Most balanced setting"
+    if not result.confirmed:
+        return "Best so far"
+    gain, current = result.gain, result.current
+    if gain and current and current.feasible and -gain.value > (gain.half_width or 0.0):
+        return "The search's pick, which is worse than the current settings"
+    return "Best setting"
 
 
 def _beside_current(study: Study, result: StudyResult) -> str | None:

@@ -87,13 +87,16 @@ def _trade_off(context: Context, archive: Archive, plan: Plan, ladder: Ladder) -
     points = plan.ledger.most_evaluations or _TRADE_OFF_POINTS * plan.points
     points = min(points, context.space.size or points)
     level = max(math.floor(plan.replications / points), ladder.level)
-    each = f", with {level:,} replications of each" if archive.noisy else ""
+    # Where the points are counted, what a well-known one saves is time saved.
+    or_fewer = archive.noisy and plan.counts_points
+    most = "up to " if or_fewer else ""
+    each = f", with {most}{level:,} replications of each" if archive.noisy else ""
     yield Account(f"Looked for the best compromises among {{points}}{each}.")
-    accuracy = Accuracy(replications=level if archive.noisy else 1) if context.noisy else Accuracy()
+    accuracy = Accuracy(replications=level if archive.noisy else 1, or_fewer=or_fewer)
     inner = replace(
         context,
         start=tuple(archive.scores),
-        accuracy=accuracy,
+        accuracy=accuracy if context.noisy else Accuracy(),
         evaluations=int(min(points, plan.replications)),
     )
     yield from Nsga2().search(inner)

@@ -73,7 +73,7 @@ def optimize(
         from optimizer import load_study
         from optimizer.past import FileLog, continued, started_from
         from simulators import ModelError
-        from sitecore.cli.study_view import print_result, run_in_view
+        from sitecore.cli.study_view import print_result, run_in_view, warnings_of, was_interrupted
 
         study = load_study(path, net, dialect=dialect).updated(seed=seed, strategy=strategy)
         print_remarks(study.model)
@@ -92,12 +92,12 @@ def optimize(
             problem = str(results[0].problem)
             raise ModelError(problem[0].lower() + problem[1:])
 
-    output.warn(dict.fromkeys(warning for result in results for warning in result.warnings))
+    output.warn(warnings_of(results))
     if repeat:
         output.print_json([result.to_json() for result in results])
     elif as_json:
         output.print_json(results[0].to_json())
     else:
         print_result(study, results[0])
-    if results[-1].stopped_by == "user":
+    if was_interrupted(results[-1]):
         raise typer.Exit(INTERRUPTED)
