@@ -68,7 +68,9 @@ class Presentation:
             case Status.QUEUED:
                 return WaitingRoom().reason(Work("study", self.study.pk))
             case Status.RUNNING if progress.get("phase") == "confirming":
-                return "Checking the best settings on fresh random numbers."
+                left = progress.get("seconds_left")
+                time_left = f", {wording.time_left_text(left)}" if left else ""
+                return f"Checking the best settings on fresh random numbers{time_left}."
             case Status.RUNNING if progress.get("evaluations") and progress.get("seconds_left"):
                 return f"Searching, {wording.time_left_text(progress['seconds_left'])}."
             case Status.RUNNING:

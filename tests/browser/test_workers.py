@@ -1,6 +1,12 @@
 from playwright.sync_api import expect
 
-from tests.browser.test_study import launch
+from tests.browser.test_study import open_form
+
+
+def launch(page):
+    open_form(page)
+    page.get_by_role("button", name="Start").click()
+    expect(page.get_by_text("No worker is running")).to_be_visible()
 
 
 def test_an_administrator_watches_the_queue_and_limits_a_person(
@@ -13,7 +19,6 @@ def test_an_administrator_watches_the_queue_and_limits_a_person(
 
     launch(member)
     launch(member)
-    expect(member.get_by_text("No worker is running")).to_be_visible()
     expect(administrator.get_by_role("heading", name="2 waiting")).to_be_visible()
     check_accessibility(administrator)
 

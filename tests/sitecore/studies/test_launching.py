@@ -113,7 +113,7 @@ def test_start_writes_a_study_document_and_queues_it(start, member):
         "strategy": {"name": "pso", "inertia": 0.7},
         "stop": {"evaluations": 30},
     }
-    assert [job.study_id for job in Queues().waiting_drivers()] == [study.pk]
+    assert [job.work.pk for job in Queues().waiting_drivers()] == [study.pk]
 
 
 def test_the_untouched_form_leaves_strategy_and_budget_to_netune(press_start):
