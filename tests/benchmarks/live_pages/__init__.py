@@ -1,6 +1,7 @@
 """A hundred open pages on ten running studies: is a generation missed, and how late are updates?"""
 
 import asyncio
+import itertools
 import json
 import math
 import time
@@ -13,7 +14,7 @@ from tests.benchmarks.live_pages.page import TABS, Page
 from tests.benchmarks.report import table
 from tests.visiting import child_of, databases, processor_seconds, running_site, visitors
 
-SECONDS = 15
+SECONDS = 10
 STUDIES, PAGES = 10, 100
 # Simulating it keeps a worker busy, and a generation takes about a tenth of a second.
 MODEL = """
@@ -30,6 +31,7 @@ y = "a^2 + 2 * b^2 + c^2 + noise"
 [analysis]
 replications = 100000
 """
+_SEEDS = itertools.count(1)  # None twice, or results would be reused.
 HEADER = [
     *("Database", "Workers", "Studies", "Pages", "Generations", "Missed", "Updates"),
     *("Within 1 s", "Median", "95%", "Slowest", "Web server's load"),
@@ -81,7 +83,7 @@ async def watch(site, people, studies, seconds):
 
 
 def figures(site, people, model, count, seconds):
-    seeds = range(len(people), len(people) + count)  # None twice, or results would be reused.
+    seeds = itertools.islice(_SEEDS, count)
     studies = [launch(owner, model, seed) for owner, seed in zip(people, seeds, strict=False)]
     pages, ledger, load = asyncio.run(watch(site, people, studies, seconds))
     assert all(ledger.generations.values()), "A study stored nothing."
@@ -103,18 +105,19 @@ def figures(site, people, model, count, seconds):
     ]
 
 
-def rows_on(database, workers):
-    with running_site(database, workers) as site:
+def rows_on(database):
+    with running_site(database, workers=2) as site:
         people = visitors(site, PAGES)
         publishing = "from sitecore.catalogue.publishing import publish\n"
         model = int(site.shell(f"{publishing}print(publish({MODEL!r}, None).pk)"))
-        if workers < STUDIES:
-            yield [database, workers, *figures(site, people[:1], model, 1, SECONDS / 4)]
-        yield [database, workers, *figures(site, people, model, STUDIES, SECONDS)]
+        yield [database, site.workers, *figures(site, people[:1], model, 1, SECONDS / 2)]
+        yield [database, site.workers, *figures(site, people, model, STUDIES, SECONDS)]
+        site.stop()
+        site.workers = STUDIES
+        site.start()
+        yield [database, site.workers, *figures(site, people, model, STUDIES, SECONDS)]
 
 
 def main():
-    rows = (
-        row for each in databases() for workers in (2, STUDIES) for row in rows_on(each, workers)
-    )
+    rows = [row for database in databases() for row in rows_on(database)]
     table("From being stored to arriving at a page", HEADER, rows)
