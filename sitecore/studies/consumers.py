@@ -2,6 +2,7 @@
 
 from typing import Any, ClassVar
 
+from channels.consumer import get_handler_name
 from channels.db import database_sync_to_async
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.core.exceptions import ObjectDoesNotExist
@@ -25,8 +26,9 @@ class Feed(AsyncWebsocketConsumer):  # type: ignore[misc]
         raise NotImplementedError
 
     async def dispatch(self, message: dict[str, Any]) -> None:
+        # Channels would first visit the database's thread, and queue there behind all updates.
         try:
-            await super().dispatch(message)
+            await getattr(self, get_handler_name(message))(message)
         except ObjectDoesNotExist:
             await self.close(ACCESS_ENDED)
 
