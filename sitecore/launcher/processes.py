@@ -63,7 +63,9 @@ class Child:
             env={**os.environ, READY_VARIABLE: str(writing)},
             stdin=subprocess.DEVNULL,
             pass_fds=[writing, *self._keep_open],
-            start_new_session=True,  # Ctrl-C reaches the launcher alone, which keeps the order.
+            # Ctrl-C reaches the launcher alone, which keeps the order. Not a new session, as
+            # Linux may then share out the cores by session and pay no heed to niceness.
+            process_group=0,
             preexec_fn=end_with_parent,
         )
         os.close(writing)

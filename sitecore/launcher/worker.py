@@ -25,6 +25,8 @@ from sitecore.launcher.processes import (
 logger = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 1.0
+# Beside the web server, a worker takes the processor time that pages leave over.
+_NICENESS = 10
 
 
 def work(data_dir: Path | None = None, *, by_itself: bool = False) -> None:
@@ -87,6 +89,7 @@ def _wait_for_site() -> None:
 
 
 if __name__ == "__main__":
+    os.nice(_NICENESS)
     try:
         work()
     except LaunchError as error:
