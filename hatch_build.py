@@ -1,5 +1,6 @@
 """Build hook: fetch the browser libraries, and put the pages into the wheel."""
 
+import gzip
 import shutil
 import tempfile
 from pathlib import Path
@@ -15,6 +16,8 @@ LIBRARIES = {
         ["dist/css/bootstrap.min.css", "dist/js/bootstrap.bundle.min.js", "LICENSE"],
     ),
     "dagre": ("@dagrejs/dagre", ["dist/dagre.esm.js", "LICENSE"]),
+    # The whole of Plotly is more than three times as large. Only parallel coordinates need it.
+    "plotly-cartesian": ("plotly.js-cartesian-dist-min", ["plotly-cartesian.min.js", "LICENSE"]),
     "plotly": ("plotly.js-strict-dist-min", ["plotly-strict.min.js", "LICENSE"]),
 }
 # The same for the tests, under node_modules/, which is neither served nor shipped.
@@ -45,3 +48,7 @@ def vendor_libraries(root: Path, *, for_tests: bool) -> None:
             target.mkdir(parents=True, exist_ok=True)
             for file in files:
                 shutil.copy(Path(scratch, "node_modules", package, file), target)
+    # The site sends these in their place to a browser that takes them.
+    for pattern in ("*/*.js", "*/*.css"):
+        for path in (root / "static" / "vendor").glob(pattern):
+            Path(f"{path}.gz").write_bytes(gzip.compress(path.read_bytes(), mtime=0))

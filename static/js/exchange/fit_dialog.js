@@ -17,7 +17,7 @@ let dialog;
 
 /** Promises the text of the delay that the user takes, or "" if they take none. */
 export function askForFit() {
-  plotly ??= window.Plotly ? Promise.resolve() : load("script", { src: address("vendor/plotly/plotly-strict.min.js") });
+  plotly ??= window.Plotly ? Promise.resolve() : load("script", { src: address("vendor/plotly-cartesian/plotly-cartesian.min.js") });
   dialog ??= document.querySelector("main").appendChild(build());
   dialog.returnValue = "";
   dialog.showModal();

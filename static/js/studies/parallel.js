@@ -1,5 +1,6 @@
 // Parallel coordinates: a line for each setting tried, through its variables and its objectives.
 
+import { html } from "../dom.js";
 import { palette, plain, titleOf } from "../plot.js";
 import { ranked, thinned, valued } from "./picture.js";
 
@@ -7,8 +8,27 @@ const MOST_LINES = 1500;
 const LONGEST_LABEL = 26;
 const AXIS_WIDTH = 130;
 const CONFIG = { responsive: true, displayModeBar: false, showSendToCloud: false };
+const WHOLE_PLOTLY = new URL("../../vendor/plotly/plotly-strict.min.js", import.meta.url);
+let library;
 
-export function drawParallel(element, picture, { zoomed }) {
+/** The page's own Plotly is the small one, which lacks this chart. Null if it cannot be had just now. */
+function wholePlotly() {
+  const small = window.Plotly;
+  return (library ??= new Promise((resolve) => {
+    const onload = () => {
+      resolve(window.Plotly);
+      window.Plotly = small;
+    };
+    document.head.append(html("script", { src: WHOLE_PLOTLY, onload, onerror: () => resolve((library = null)) }));
+  }));
+}
+
+export async function drawParallel(element, picture, { zoomed }) {
+  const pane = element.closest(".tab-pane");
+  pane.ariaBusy = "true";
+  const plotly = await wholePlotly();
+  pane.ariaBusy = "false";
+  if (!plotly || !element.checkVisibility()) return;
   const { objective, objectives, variables, best } = picture;
   const colors = palette(element);
   const all = ranked(thinned(valued(picture), objective, MOST_LINES), objective);
@@ -37,7 +57,7 @@ export function drawParallel(element, picture, { zoomed }) {
     margin: { l: 80, r: 80, t: 48, b: 20 },
     uirevision: "keep what the reader has dragged",
   };
-  return window.Plotly.react(element, [trace], layout, CONFIG);
+  return plotly.react(element, [trace], layout, CONFIG);
 }
 
 function shortTitle({ label, unit }) {
