@@ -65,7 +65,6 @@ class Team:
                 env=environment,
                 stdout=output,
                 stderr=output,
-                start_new_session=True,
                 preexec_fn=end_with_parent,
             )
         host.log = log

@@ -1,13 +1,11 @@
 """The commands that need the site. Each imports Django only when it is run."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from sitecore.launcher.errors import LaunchError
+from sitecore.cli.refusals import refusing
 
 DataDir = Annotated[
     Path | None,
@@ -34,7 +32,7 @@ def serve(
     """Start the web site and its workers."""
     from sitecore.launcher.serve import serve as serve_site
 
-    with _explained():
+    with refusing():
         serve_site(host, port, workers, data_dir)
 
 
@@ -42,7 +40,7 @@ def worker(data_dir: DataDir = None) -> None:
     """Add one worker to a running site, on this host or another."""
     from sitecore.launcher.worker import work
 
-    with _explained():
+    with refusing():
         work(data_dir, by_itself=True)
 
 
@@ -56,15 +54,6 @@ def manage(
 
     from sitecore.launcher.environment import choose_site
 
-    with _explained():
+    with refusing():
         choose_site(None)
     execute_from_command_line(["netune manage", *(arguments or [])])
-
-
-@contextmanager
-def _explained() -> Iterator[None]:
-    try:
-        yield
-    except LaunchError as error:
-        typer.echo(error, err=True)
-        raise typer.Exit(2) from None

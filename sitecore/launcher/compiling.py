@@ -7,8 +7,6 @@ from pathlib import Path
 
 if __name__ == "__main__":
     os.nice(19)
-    with suppress(OSError):  # Linux may share the processor by session first, and this is one.
-        Path("/proc/self/autogroup").write_text("19")
     # Of the workers that start together on a host, one does it for all.
     with Path(__file__).open() as lock, suppress(BlockingIOError):
         fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)

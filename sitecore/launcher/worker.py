@@ -33,6 +33,7 @@ def work(data_dir: Path | None = None, *, by_itself: bool = False) -> None:
     """Take jobs until told to end, and wait out servers that are away."""
     interrupt_on_signals()
     name_process(WORKER_NAME)
+    os.nice(_NICENESS)
     if os.environ.get("DATABASE_URL") and os.environ.get("REDIS_URL"):
         # A worker signs nothing, and with a key in hand it needs no folder.
         os.environ.setdefault("NETUNE_SECRET_KEY", secrets.token_urlsafe(50))
@@ -89,7 +90,6 @@ def _wait_for_site() -> None:
 
 
 if __name__ == "__main__":
-    os.nice(_NICENESS)
     try:
         work()
     except LaunchError as error:
