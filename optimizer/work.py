@@ -71,8 +71,8 @@ class Outcome:
 
     @property
     def shareable(self) -> bool:
-        """Whether it holds for any study that asks for its key."""
-        return self.bookmark is None
+        """Whether it holds for any study that asks for its key. An outside fault may pass."""
+        return self.bookmark is None and self.error is None
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -88,14 +88,16 @@ def perform(study: Study, task: Task, poll: Poll = lambda: None) -> Outcome:
     A fault of the model at this point is an outcome. What ``poll`` raises passes through.
     """
     evaluator = study.evaluator if task.tolerance is None else study.rough_evaluator
-    started = time.thread_time()
+    # An outside simulator works in a process of its own, which this thread only waits for.
+    clock = time.monotonic if study.model.kind == "external" else time.thread_time
+    started = clock()
     try:
         sample = evaluator.sample(task.parameters, task.seed, task.replications, lambda _: poll())
     except ModelError as error:
         # The file's name is left out, as an outcome holds for this model wherever it is kept.
         error.source = None
-        return Outcome(None, str(error), time.thread_time() - started)
-    return Outcome(sample.to_json(), None, time.thread_time() - started)
+        return Outcome(None, str(error), clock() - started)
+    return Outcome(sample.to_json(), None, clock() - started)
 
 
 class Executor(Protocol):

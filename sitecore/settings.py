@@ -92,7 +92,7 @@ REDIS_URL = services.redis_url(_data)
 # A worker takes from these queues in this order.
 RQ_QUEUES = {
     name: {"URL": REDIS_URL, "SERIALIZER": "rq.serializers.JSONSerializer"}
-    for name in ("evaluations", "studies")
+    for name in ("studies", "evaluations")
 }
 CHANNEL_LAYERS: dict[str, Any] = {
     "default": {

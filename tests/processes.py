@@ -30,11 +30,11 @@ def command_of(pid):
     return ""
 
 
-def eventually(condition, seconds=240):
+def eventually(condition, seconds=240, what="the condition holds"):
     """What the condition gives once it holds. The deadline only keeps a fault from hanging."""
     deadline = time.monotonic() + seconds
     while not (found := condition()):
-        assert time.monotonic() < deadline, "What was waited for did not happen."
+        assert time.monotonic() < deadline, f"Gave up waiting until {what}."
         time.sleep(0.2)
     return found
 

@@ -5,7 +5,7 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.error import HTTPError
@@ -17,8 +17,9 @@ from sitecore.datadir import DataDirectory
 from sitecore.launcher.processes import end_with_parent
 from sitecore.operations.roster import Roster
 from tests.processes import command_of, descendants, eventually
-from tests.servers import NOT_INSTALLED, Servers, are_installed
+from tests.servers import Servers
 from tests.site_process import NETUNE, Site
+from tests.visiting import databases
 
 
 class Team:
@@ -158,14 +159,10 @@ class Team:
 
 def both_set_ups(**options):
     """For a benchmark: a name and a ready team, on one machine and then on real servers."""
-    with TemporaryDirectory() as folder, Team(Path(folder), **options) as team:
-        yield "SQLite", team.settled()
-    if not are_installed():
-        print(NOT_INSTALLED)
-        return
-    with (
-        Servers(durable=True) as servers,
-        TemporaryDirectory() as folder,
-        Team(Path(folder), servers, **options) as team,
-    ):
-        yield "PostgreSQL", team.settled()
+    for database in databases():
+        with (
+            nullcontext() if database == "SQLite" else Servers(durable=True) as servers,
+            TemporaryDirectory() as folder,
+            Team(Path(folder), servers, **options) as team,
+        ):
+            yield database, team.settled()

@@ -2,16 +2,16 @@
 
 import http.client
 import json
-import os
 import shutil
 import statistics
 import tempfile
 import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+from tests.processes import command_of, descendants
 from tests.servers import NOT_INSTALLED, Servers, are_installed
 from tests.site_process import Site
 
@@ -72,17 +72,8 @@ def _on(database):
 
 def child_of(site, module):
     """The process id of the launcher's child that runs this module, if one does."""
-    for children in Path(f"/proc/{site.process.pid}/task").glob("*/children"):
-        for pid in children.read_text().split():
-            with suppress(OSError):
-                if f"sitecore.launcher.{module}\0" in Path(f"/proc/{pid}/cmdline").read_text():
-                    return int(pid)
-    return None
-
-
-def processor_seconds(pid):
-    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+    word = f"sitecore.launcher.{module}\0"
+    return min((p for p in descendants(site.process.pid) if word in command_of(p)), default=None)
 
 
 class Visitor:

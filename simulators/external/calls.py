@@ -21,7 +21,13 @@ _HOST = Path(__file__).with_name("host.py")
 _POLL_SECONDS = 0.1
 _ERROR_BYTES_KEPT = 2000
 # The site's own secrets are no business of a simulator's, whose error output users get to see.
-_WITHHELD = {"DATABASE_URL", "REDIS_URL", "NETUNE_SECRET_KEY"}
+_WITHHELD = {
+    "DATABASE_URL",
+    "REDIS_URL",
+    "NETUNE_SECRET_KEY",
+    "NETUNE_PROXY_SECRET",
+    "NETUNE_LDAP_BIND_PASSWORD",
+}
 
 
 class Conversation:

@@ -6,17 +6,16 @@ import time
 from contextlib import suppress
 from functools import partial
 
-from django import db
-
 from optimizer.experiments.base import Shift
 from sitecore import faults, logs
-from sitecore.experiments import lifecycle
+from sitecore.experiments import lifecycle, recovery
 from sitecore.experiments.holding import Hold
 from sitecore.experiments.models import UNFINISHED, Experiment
 from sitecore.operations.limits import WorkerShare, is_held_back
+from sitecore.studies.heartbeat import Loss
 from sitecore.studies.lease import LeaseLostError
 from sitecore.studies.models import Status
-from sitecore.studies.queues import Kind, Queues, Work, request_driver
+from sitecore.studies.queues import Kind, Queues, Work, current_job_id, request_driver
 from sitecore.studies.turns import Turn
 
 logger = logging.getLogger(__name__)
@@ -45,7 +44,7 @@ def work(experiment_id: int) -> None:
                 logger.info("It is no longer this worker's.")
             except Exception as error:
                 failure = faults.judge(error)
-                faults.persistently(partial(_fail, hold, failure) if failure else hold.release)
+                faults.persistently(partial(_let_go, experiment_id, failure))
 
 
 def _take(hold: Hold) -> Experiment | None:
@@ -56,10 +55,12 @@ def _take(hold: Hold) -> Experiment | None:
     return None if hold.unit is None else experiment
 
 
-def _fail(hold: Hold, failure: str) -> None:
-    with suppress(db.Error, OSError):
-        hold.save()
-    with lifecycle.changing(hold.experiment_id, status__in=UNFINISHED) as experiment:
+def _let_go(experiment_id: int, failure: str | None) -> None:
+    """Stores nothing more: after a write that failed, the hold may not know what it holds."""
+    if failure is None:
+        recovery.reclaim(Loss.of_job(current_job_id(), None), experiment_id=experiment_id)
+        return
+    with lifecycle.changing(experiment_id, status__in=UNFINISHED) as experiment:
         if experiment:
             lifecycle.halt(experiment, Status.FAILED, failure)
 

@@ -112,7 +112,7 @@ def _start_redis(services: Supervisor, data: DataDirectory) -> None:
 def _start_workers(site: Supervisor, count: int) -> None:
     if count == 0:
         return
-    _say("Preparing the simulator. The first start compiles it, which can take a minute.")
+    _say("Preparing the simulator. The first start compiles it, which takes about half a minute.")
     command = python_module("sitecore.launcher.worker")
     # The first worker fills the cache of compiled kernels, which the others then only read.
     site.start("worker", command).wait_until_ready()

@@ -11,6 +11,7 @@ from dataclasses import replace
 from types import FrameType
 from typing import Any
 
+import django_rq
 from django import db
 from django.conf import settings
 from django_rq.workers import get_worker
@@ -43,6 +44,8 @@ def take_jobs() -> None:
         maintenance_interval=5,
         worker_ttl=25,
     )
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # RQ binds only the other two.
+        signal.signal(signal.SIGHUP, worker.request_stop)
     with suppress(RedisError):
         worker.work(logging_level=settings.LOG_LEVEL)
 
@@ -52,7 +55,8 @@ class SiteWorker(Worker):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self._roster = Roster(self.connection)
+        # A client of its own: a job forked in mid-report would inherit a locked pool.
+        self._roster = Roster(django_rq.get_connection("studies"))
         self._reporting = threading.Lock()
         self._has_left = threading.Event()
         self._job_status: int | None = None
@@ -71,7 +75,7 @@ class SiteWorker(Worker):
 
     def request_stop(self, signum: int, frame: FrameType | None) -> None:
         """End at once. A study can run for hours, and goes on from what it has stored."""
-        for ending in (signal.SIGINT, signal.SIGTERM):
+        for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(ending, signal.SIG_IGN)
         self._stop_requested = True
         raise SystemExit

@@ -4,7 +4,7 @@ Nothing here is precious: a task whose outcome does not come back is pinned up a
 """
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from redis import Redis
@@ -13,14 +13,16 @@ from optimizer.work import Outcome, Task
 
 # The board of a driver that died disappears after this long.
 _LIFE_SECONDS = 10
+# A task is given up for lost when its assistant has not been heard from for this long.
+_IN_HAND_SECONDS = 3
 
 
 class Board:
     def __init__(self, redis: Redis, study_id: int, lease: int) -> None:
         self._redis: Any = redis  # Its types do not tell the blocking client from the other.
         prefix = f"netune:board:{study_id}:{lease}"
-        self._open, self._tasks, self._outcomes = (
-            f"{prefix}:{part}" for part in ("open", "tasks", "outcomes")
+        self._open, self._tasks, self._outcomes, self._in_hand = (
+            f"{prefix}:{part}" for part in ("open", "tasks", "outcomes", "in-hand:")
         )
 
     def keep_open(self) -> None:
@@ -49,6 +51,13 @@ class Board:
     def take_task(self, wait_seconds: float = 0) -> Task | None:
         text = self._pop(self._tasks, wait_seconds)
         return Task.from_json(json.loads(text)) if text else None
+
+    def keep_in_hand(self, task: Task) -> None:
+        self._redis.set(self._in_hand + task.key, 1, ex=_IN_HAND_SECONDS)
+
+    def in_nobodys_hand(self, tasks: Sequence[Task]) -> list[Task]:
+        marks = self._redis.mget([self._in_hand + task.key for task in tasks]) if tasks else []
+        return [task for task, mark in zip(tasks, marks, strict=True) if mark is None]
 
     def hand_back(self, task: Task) -> None:
         with self._redis.pipeline() as pipe:

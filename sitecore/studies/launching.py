@@ -72,11 +72,11 @@ def go_on(earlier: Study, more: Mapping[str, float], owner: User) -> Study:
     with transaction.atomic():
         inherited = {"progress": {"seconds": result["seconds"]}, "kinship": earlier.kinship}
         study = _create(earlier.version, plan, owner, continues=earlier, **inherited)
-        # Its bookmarks say what the clock read, which a search on a budget of time went by.
-        bookmarks = earlier.outcomes.filter(shareable=False)
+        # Its search also went by what the clock read, and by the evaluations that failed.
+        unshared = earlier.outcomes.filter(shareable=False)
         TaskOutcome.objects.bulk_create(
             TaskOutcome(study=study, key=each.key, outcome_json=each.outcome_json)
-            for each in bookmarks
+            for each in unshared
         )
     enqueue(Work("study", study.pk), owner.pk)
     return study

@@ -73,9 +73,7 @@ class Queues:
 
     def invite_assistant(self, work: Work, *arguments: int) -> None:
         """One open invitation is enough, since whoever takes it leaves the next."""
-        invited = any(job.work == work for job in self.waiting_assistants())
-        # Workers look at this queue first, so it must run dry for waiting work to start.
-        if not invited and not self.waiting_drivers(most=1):
+        if all(job.work != work for job in self.waiting_assistants()):
             _enqueue(self._evaluations, Kind.ASSISTANT, work, *arguments)
 
     def withdraw(self, job: Job) -> None:

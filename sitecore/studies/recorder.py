@@ -9,6 +9,7 @@ import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 from django.db.models import QuerySet
@@ -25,6 +26,9 @@ _SAVE_SECONDS = 0.25
 # With nothing new but the clock, a page is updated this often.
 _IDLE_SAVE_SECONDS = 1.0
 _KEYS_A_QUERY = 500
+_ROWS_A_TRANSACTION = 5000
+_BREATHER_SECONDS = 0.1
+_TABLES: tuple[type[Entry], ...] = (Evaluation, Generation, Note)
 
 
 class Recorder(records.Observer):
@@ -32,9 +36,7 @@ class Recorder(records.Observer):
         self._lease = lease
         self._objective, self._legend = study.plan.objective, study.legend
         self._outcomes: dict[str, Outcome] = {}
-        self._entries: dict[type[Entry], dict[int, Entry]] = {
-            table: {} for table in (Evaluation, Generation, Note)
-        }
+        self._entries: dict[type[Entry], dict[int, Entry]] = {table: {} for table in _TABLES}
         self.progress = study.progress
         self._saved_at = -math.inf
         self._replaying = True
@@ -95,16 +97,24 @@ class Recorder(records.Observer):
 
     @contextmanager
     def saving(self) -> Iterator[Study]:
-        """Write all that was gathered. Changes to the study join the same transaction."""
+        """Write all that was gathered. Changes to the study join the last transaction."""
         disk.keep_reserve()
-        # Ahead of the transaction, which a long study's rows would hold open for seconds.
-        diverged = self._replaying and not self._reconcile()
+        if self._replaying and not self._reconcile():
+            self._erase()
+        rows = self._rows()
+        # Taking over another study's search brings all its rows at once. In one transaction they
+        # would hold up everyone else, and any first part of them is a sound state.
+        while len(part := list(islice(rows, _ROWS_A_TRANSACTION))) == _ROWS_A_TRANSACTION:
+            with self._lease.writing() as study:
+                _store(part, study)
+            time.sleep(_BREATHER_SECONDS)
         with self._lease.writing() as study:
-            if diverged:
-                study.rewritten_at_revision = study.revision
-                for table in self._entries:
-                    table._default_manager.filter(study=study).delete()
-            self._write(study)
+            _store(part, study)
+            if self._outcomes:
+                study.lost_drivers = 0
+            study.progress = self.progress
+            study.reused_seconds += self._reused_seconds
+            study.leader_json = json.dumps(_leader(study))
             yield study
         self._outcomes.clear()
         self._reused_seconds = 0.0
@@ -147,34 +157,39 @@ class Recorder(records.Observer):
             for number, text in stored.items()
         )
 
-    def _write(self, study: Study) -> None:
-        TaskOutcome.objects.bulk_create(
-            (
-                TaskOutcome(
-                    study=study,
-                    key=key,
-                    outcome_json=json.dumps(outcome.to_json()),
-                    shareable=outcome.shareable,
-                )
-                for key, outcome in self._outcomes.items()
-            ),
-            ignore_conflicts=True,
-        )
-        for table, entries in self._entries.items():
-            for entry in entries.values():
-                entry.revision = study.revision
-            own_columns = ["score", "cells"] if table is Evaluation else []
-            table._default_manager.bulk_create(
-                entries.values(),
-                update_conflicts=True,
-                unique_fields=["study", "number"],
-                update_fields=["record_json", "revision", *own_columns],
+    def _erase(self) -> None:
+        with self._lease.writing() as study:
+            study.rewritten_at_revision = study.revision
+            for table in self._entries:
+                table._default_manager.filter(study=study).delete()
+
+    def _rows(self) -> Iterator[TaskOutcome | Entry]:
+        """The log first, since all else can be told again from it."""
+        for key, outcome in self._outcomes.items():
+            yield TaskOutcome(
+                study_id=self._lease.study_id,
+                key=key,
+                outcome_json=json.dumps(outcome.to_json()),
+                shareable=outcome.shareable,
             )
-        if self._outcomes:
-            study.lost_drivers = 0
-        study.progress = self.progress
-        study.reused_seconds += self._reused_seconds
-        study.leader_json = json.dumps(_leader(study))
+        for entries in self._entries.values():
+            yield from entries.values()
+
+
+def _store(rows: Sequence[TaskOutcome | Entry], study: Study) -> None:
+    outcomes = [row for row in rows if isinstance(row, TaskOutcome)]
+    TaskOutcome.objects.bulk_create(outcomes, ignore_conflicts=True)
+    for table in _TABLES:
+        entries = [row for row in rows if isinstance(row, table)]
+        for entry in entries:
+            entry.revision = study.revision
+        own_columns = ["score", "cells"] if table is Evaluation else []
+        table._default_manager.bulk_create(
+            entries,
+            update_conflicts=True,
+            unique_fields=["study", "number"],
+            update_fields=["record_json", "revision", *own_columns],
+        )
 
 
 def _look_up(outcomes: QuerySet[TaskOutcome], keys: Sequence[str]) -> dict[str, Outcome]:

@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Generator, Sequence
 from contextlib import suppress
+from functools import partial
 
 import optimizer
 from optimizer.work import Outcome, Poll, Task, perform
@@ -21,7 +22,7 @@ from sitecore.studies.turns import Turn
 _CHEAP_TASK_SECONDS = 0.001
 _CHEAP_BATCH_SECONDS = 0.02
 _LOOK_UP_SECONDS = 0.1
-# An assistant is given up for lost after this long, and twice the longest task so far.
+# After waiting this long, a driver asks whether the missing tasks are still in hand.
 _PATIENCE_SECONDS = 1.0
 # An assistant waits this long for the next generation, which saves starting another job.
 _LINGER_SECONDS = 5.0
@@ -53,7 +54,6 @@ class SharingExecutor(_Hand):
     def __init__(self, queues: Queues, study: Study) -> None:
         super().__init__(queues, study)
         self._tended_at = -math.inf
-        self._longest_seconds = 0.0
         self._width = max(queues.worker_count(), 1)
 
     @property
@@ -72,11 +72,12 @@ class SharingExecutor(_Hand):
             self._tend_board()
 
         missing = {task.key: task for task in tasks}
+        free = list(missing.values())
         while missing:
-            for key, outcome in self._work_off(study, missing, look_up):
-                self._longest_seconds = max(self._longest_seconds, outcome.cpu_seconds)
+            for key, outcome in self._work_off(study, free, missing, look_up):
                 if key in missing:
                     yield missing.pop(key), outcome
+            free = self._board.in_nobodys_hand(list(missing.values()))
 
     def close(self) -> None:
         """Sends the assistants home."""
@@ -86,24 +87,20 @@ class SharingExecutor(_Hand):
                 self._queues.withdraw(job)
 
     def _work_off(
-        self, study: optimizer.Study, missing: dict[str, Task], look_up: Poll
+        self, study: optimizer.Study, free: list[Task], missing: dict[str, Task], look_up: Poll
     ) -> Generator[tuple[str, Outcome], None, None]:
-        """Pin up what is missing and work on it, until nothing is or the rest seems lost."""
+        """Pin up the free tasks and work on them, until none is missing or the rest is late."""
         # Keeping one back ensures progress, whatever becomes of the others.
-        first, *others = missing.values()
-        self._board.pin_up(others)
-        task: Task | None = first
+        task = free[0] if free else None
+        self._board.pin_up(free[1:])
         idle_since = time.monotonic()
-        while task or (missing and time.monotonic() - idle_since < self._patience()):
+        while task or (missing and time.monotonic() - idle_since < _PATIENCE_SECONDS):
             look_up()
             if task:
                 yield task.key, perform(study, task, look_up)
                 idle_since = time.monotonic()
             yield from self._board.take_outcomes(0 if task else _LOOK_UP_SECONDS)
             task = self._board.take_task() if missing else None
-
-    def _patience(self) -> float:
-        return _PATIENCE_SECONDS + 2 * self._longest_seconds
 
     def _tend_board(self) -> None:
         if time.monotonic() - self._tended_at < _LOOK_UP_SECONDS:
@@ -129,31 +126,34 @@ class Assistant(_Hand):
 
     def work(self) -> None:
         with suppress(_UnwantedError):
-            self._look_up(between_tasks=True)
+            self._look_up()
             self._ask_for_help()  # At once, so that many workers join in a short time.
             plan, idle_since = self._study.plan, time.monotonic()
             while time.monotonic() - idle_since < _LINGER_SECONDS:
                 if task := self._board.take_task(_LOOK_UP_SECONDS):
                     self._perform(plan, task)
                     idle_since = time.monotonic()
-                self._look_up(between_tasks=True)
+                self._look_up()
 
     def _perform(self, plan: optimizer.Study, task: Task) -> None:
         try:
             # Two sites on one Redis by mistake must not give each other wrong numbers.
             if task.fingerprint != plan.fingerprint:
                 raise RuntimeError("The task is another site's. Each needs its own REDIS_URL.")
-            self._board.hand_in(task, perform(plan, task, self._look_up))
+            self._board.hand_in(task, perform(plan, task, partial(self._look_up, task)))
         except _UnwantedError:
             self._board.hand_back(task)
             raise
 
-    def _look_up(self, between_tasks: bool = False) -> None:
+    def _look_up(self, task: Task | None = None) -> None:
+        between_tasks = task is None
         # Short tasks are rarely broken into, so for them the rarer look must be between two.
         pause = _LOOK_UP_SECONDS / 2 if between_tasks else _LOOK_UP_SECONDS
         if time.monotonic() - self._looked_at < pause:
             return
         self._looked_at = time.monotonic()
+        if task:
+            self._board.keep_in_hand(task)
         if (
             not self._board.is_open()
             or (between_tasks and self._share.is_exceeded_by_this_job())

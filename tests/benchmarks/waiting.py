@@ -9,6 +9,7 @@ from tests.processes import eventually
 from tests.team import both_set_ups
 
 TRIES = 3
+MANY_WORKERS = 8
 CROWDS = {
     "Idle workers": [],
     "One long study on both workers": [studies.endless],
@@ -59,6 +60,9 @@ def main():
             applies = team.servers or each in disturbances.ON_ONE_MACHINE
             name = each.__name__.replace("_", " ").capitalize()
             faults[name].append(f"{next_result(team, each):.1f}" if applies else "")
+    for _, team in both_set_ups(workers=MANY_WORKERS):
+        seconds = first_results(team, [studies.endless] * MANY_WORKERS)
+        crowds[f"{MANY_WORKERS} long studies on {MANY_WORKERS} workers"].append(f"{seconds:.1f}")
     for title, rows in (
         ("Seconds from the launch of a small study to its first result", crowds),
         ("Seconds from a fault until the study has stored another generation", faults),

@@ -36,7 +36,7 @@ def test_workers_come_and_go_during_a_study(team, ends_as_if_undisturbed):
 
     first = team.add_host()
     eventually(lambda: team.evaluations_of(pk) >= 12)
-    first.terminate()
+    first.send_signal(signal.SIGHUP)  # Its terminal is closed.
     assert first.wait(60) == 0
     study = team.study(pk)
     assert (study["status"], "No worker is running" in study["activity"]) == ("queued", True)

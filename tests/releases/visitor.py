@@ -2,7 +2,6 @@
 
 import json
 import re
-import time
 from http.cookiejar import CookieJar
 from urllib.error import HTTPError
 from urllib.parse import urlencode
@@ -10,15 +9,13 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_ope
 
 from websockets.sync.client import connect
 
+from tests.processes import eventually
+
 SECONDS = 600  # The first use of a solver compiles it.
 
 
 def wait_until(condition, what):
-    deadline = time.monotonic() + SECONDS
-    while not (found := condition()):
-        assert time.monotonic() < deadline, f"Gave up waiting until {what}."
-        time.sleep(0.25)
-    return found
+    return eventually(condition, SECONDS, what)
 
 
 class Visitor:

@@ -12,7 +12,8 @@ import numpy as np
 from tests.benchmarks.live_pages.ledger import Ledger
 from tests.benchmarks.live_pages.page import TABS, Page
 from tests.benchmarks.report import table
-from tests.visiting import child_of, databases, processor_seconds, running_site, visitors
+from tests.processes import cpu_seconds
+from tests.visiting import child_of, databases, running_site, visitors
 
 SECONDS = 10
 STUDIES, PAGES = 10, 100
@@ -70,12 +71,12 @@ async def watch(site, people, studies, seconds):
             await asyncio.wait_for(page.is_open.wait(), 60)
         web = child_of(site, "web")
         with Ledger(site, studies) as ledger:
-            started, spent = time.monotonic(), processor_seconds(web)
+            started, spent = time.monotonic(), cpu_seconds(web)
             await control("resume")
             await until(lambda: all(page.generations for page in pages))
             await asyncio.sleep(seconds)
             await control("pause")
-            load = (processor_seconds(web) - spent) / (time.monotonic() - started)
+            load = (cpu_seconds(web) - spent) / (time.monotonic() - started)
         await until(lambda: all(p.revisions[-1] >= max(ledger.stored_at[p.study]) for p in pages))
         for task in tasks:
             task.cancel()

@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from django.db import OperationalError
 from django.utils import timezone
 
 from optimizer.experiments.sweep import Sweep
@@ -109,6 +110,26 @@ def test_an_experiment_and_a_study_make_room_for_each_other(
 
     redis.flushall()
     jobs.work(experiment.pk)
+    same_as_undisturbed(experiment)
+
+
+def test_a_commit_that_fails_between_two_stretches_loses_nothing(
+    launch, redis, monkeypatch, same_as_undisturbed
+):
+    experiment, take = launch(), Hold._take
+
+    def take_in_vain(hold, experiment, after):
+        take(hold, experiment, after)
+        if after is not None:
+            monkeypatch.setattr(Hold, "_take", take)
+            raise OperationalError("The connection is lost.")
+
+    monkeypatch.setattr(Hold, "_take", take_in_vain)
+    jobs.work(experiment.pk)
+    assert status(experiment) == "queued"
+    redis.flushall()
+    jobs.work(experiment.pk)
+
     same_as_undisturbed(experiment)
 
 

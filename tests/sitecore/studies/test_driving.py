@@ -171,6 +171,38 @@ def test_a_study_gives_way_in_mid_replay_and_loses_nothing(
     assert Presentation(study).warnings == list(study.answer.warnings)
 
 
+def test_a_long_search_is_taken_over_in_parts_and_survives_an_outage_among_them(
+    run, launch, redis, monkeypatch, same_as_undisturbed
+):
+    run()
+    monkeypatch.setattr(recorder, "_ROWS_A_TRANSACTION", 20)
+    monkeypatch.setattr(recorder, "_BREATHER_SECONDS", 0)
+    store, study = recorder._store, launch()
+
+    def store_until_some_evaluations(rows, study):
+        assert len(rows) <= 20
+        if study.evaluations.exists():
+            monkeypatch.setattr(recorder, "_store", store)
+            raise OperationalError("The connection is lost.")
+        store(rows, study)
+
+    monkeypatch.setattr(recorder, "_store", store_until_some_evaluations)
+    assert driven(study).status == "queued"
+    assert 0 < study.evaluations.count() <= 20
+
+    redis.flushall()
+    same_as_undisturbed(study := driven(study))
+    assert study.rewritten_at_revision == 0
+
+
+def test_a_failed_evaluation_is_tried_again_by_the_next_study(run, expert, bowl_text, tasks):
+    shaky = publish(bowl_text.replace("+ noise", "+ noise + sqrt(x + 3)"), expert)
+    failed = sum(bool(row.record["error"]) for row in run(shaky).evaluations.all())
+    tasks.clear()
+    run(shaky)
+    assert len(tasks) == failed > 0
+
+
 def test_a_failure_is_stored_whatever_characters_it_has(launch, tasks):
     study = launch()
     tasks.after[1] = raising(RuntimeError("a\0b\ud800c"))

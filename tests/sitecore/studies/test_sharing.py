@@ -1,4 +1,9 @@
+import threading
+
+import django_rq
 import pytest
+from rq import Queue
+from rq.serializers import JSONSerializer
 
 from optimizer.work import Task, perform
 from sitecore.studies import sharing
@@ -67,6 +72,26 @@ def test_lost_tasks_are_done_again(study, plan, redis, board, monkeypatch, loss)
     first = next(run)
     assert redis.flushall() if loss == "Redis is emptied" else board.take_task()
     assert_complete([first, *run], plan, tasks)
+
+
+def test_a_long_task_in_an_assistants_hand_is_waited_for(study, plan, board, monkeypatch):
+    monkeypatch.setattr(sharing, "_PATIENCE_SECONDS", 0.05)
+    monkeypatch.setattr("sitecore.studies.board._IN_HAND_SECONDS", 600)
+    tasks = batch(plan)[:2]
+    run = SharingExecutor(Queues(), study).run(plan, tasks, lambda: None)
+    first = next(run)
+    board.keep_in_hand(board.take_task())
+    monkeypatch.setattr(sharing, "perform", lambda *_: pytest.fail("The driver did it again."))
+    threading.Timer(0.5, board.hand_in, [tasks[1], perform(plan, tasks[1])]).start()
+    assert_complete([first, *run], plan, tasks)
+
+
+def test_a_waiting_study_is_taken_before_any_invitation(study, settings):
+    Queues().invite_assistant(Work("study", study.pk), study.lease)
+    Queues().add_driver(Work("study", study.pk + 1), Kind.RETURNING)
+    queues = [django_rq.get_queue(name) for name in settings.RQ_QUEUES]
+    job, _ = Queue.dequeue_any(queues, None, queues[0].connection, serializer=JSONSerializer)
+    assert job.id.startswith("returning")
 
 
 def test_an_assistant_stands_back_for_a_waiting_study(study, plan, board):
