@@ -12,7 +12,9 @@ from simulators import Sample, split_replications
 # A longer task is cut, so that an interruption loses little and workers are soon free again.
 _LONGEST_SECONDS = 2.0
 # A shorter piece costs more to hand out than it saves.
-_SHORTEST_SECONDS = 0.05
+_SHORTEST_SECONDS = 0.025
+# Pieces are unequal, and so are the workers: with several each, they end closer together.
+_PIECES_A_WORKER = 3
 _MOST_PIECES = 64
 
 
@@ -78,6 +80,7 @@ class Dispatcher:
         rate = self._seconds_per_replication
         parts = math.ceil(self.executor.width / batch_size)
         if rate is not None:
+            parts *= _PIECES_A_WORKER if parts > 1 else 1
             seconds = rate * len(task.replications)
             parts = max(
                 min(parts, int(seconds / _SHORTEST_SECONDS)), int(seconds / _LONGEST_SECONDS)

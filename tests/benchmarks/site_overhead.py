@@ -5,6 +5,7 @@ import statistics
 import time
 from datetime import datetime
 
+import optimizer
 import simulators
 from simulators.cores import usable_cores
 from tests.benchmarks.report import table
@@ -12,22 +13,23 @@ from tests.processes import cpu_seconds
 from tests.team import both_set_ups
 
 SECONDS_AN_EVALUATION = 0.2
-ROUNDS = 2
+ROUNDS = 3
 MODEL = next(path for path in simulators.example_paths() if path.stem == "maintenance")
 SEARCHES = {
-    "`pso`, 120 evaluations": {"strategy": {"name": "pso"}, "stop": {"evaluations": 120}},
-    "`annealing`, 60 evaluations": {"strategy": {"name": "annealing"}, "stop": {"evaluations": 60}},
+    "`pso`, 80 evaluations": {"strategy": {"name": "pso"}, "stop": {"evaluations": 80}},
+    "`annealing`, 80 evaluations": {"strategy": {"name": "annealing"}, "stop": {"evaluations": 80}},
 }
 
 
-def replications_for(seconds):
-    evaluator = simulators.Evaluator(simulators.load_model(MODEL))
-    times = []
-    for _ in range(4):
-        started = time.thread_time()
-        evaluator.sample(None, 1, range(20_000))
-        times.append(time.thread_time() - started)
-    return round(seconds / min(times) * 20_000, -2)
+def calibrated(search):
+    """With as many replications as take the wanted time at the points that this search visits."""
+    simulators.warm_up()
+    model = simulators.load_model(MODEL)
+    trial = optimizer.run_study(
+        optimizer.Study.from_document(search | {"analysis": {"replications": 1000}}, model)
+    ).to_json()
+    replications = SECONDS_AN_EVALUATION * trial["replications"] / trial["cpu_seconds"]
+    return search | {"analysis": {"replications": int(round(replications, -2))}}
 
 
 def on_the_command_line(team, document):
@@ -52,15 +54,23 @@ def seconds_of(study):
 
 
 def compare(team, document):
-    alone, served = [], []
+    alone, served, each = [], [], []
     for _ in range(ROUNDS):
         result = on_the_command_line(team, document)
         (study,) = through_the_site(team, document)
         assert study["result"]["best"] == result["best"]
         alone.append(result["seconds"])
+        each.append(
+            result["cpu_seconds"] / result["replications"] * document["analysis"]["replications"]
+        )
         served.append(seconds_of(study))
     alone, served = statistics.mean(alone), statistics.mean(served)
-    return f"{alone:.1f} s", f"{served:.1f} s", f"{served / alone:.2f}"
+    return (
+        f"{statistics.mean(each):.2f} s",
+        f"{alone:.1f} s",
+        f"{served:.1f} s",
+        f"{served / alone:.2f}",
+    )
 
 
 def costs(team, document):
@@ -83,15 +93,14 @@ def costs(team, document):
 
 
 def main():
-    analysis = {"analysis": {"replications": int(replications_for(SECONDS_AN_EVALUATION))}}
-    documents = {name: search | analysis for name, search in SEARCHES.items()}
+    documents = {name: calibrated(search) for name, search in SEARCHES.items()}
     times, shares = [], []
     for database, team in both_set_ups(workers=usable_cores()):
         times += [(name, database, *compare(team, each)) for name, each in documents.items()]
         shares.append((database, *costs(team, next(iter(documents.values())))))
     table(
         f"A study at {SECONDS_AN_EVALUATION} s an evaluation, on {usable_cores()} cores",
-        ["Search", "Site on", "Command line", "Site", "Ratio"],
+        ["Search", "Site on", "An evaluation", "Command line", "Site", "Ratio"],
         times,
     )
     table(
