@@ -48,9 +48,11 @@ class Team:
         self.signal(self.processes(), signal.SIGCONT)
         for host in self.hosts:
             host.terminate()
-        for host in self.hosts:
-            host.wait(60)
-        self.site.stop()
+        try:
+            for host in self.hosts:
+                host.wait(60)
+        finally:
+            self.site.stop()
 
     def add_host(self, code=None):
         """A worker that knows the two addresses and no folder. `code` is another release's."""

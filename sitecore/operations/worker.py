@@ -48,6 +48,8 @@ def take_jobs() -> None:
         signal.signal(signal.SIGHUP, worker.request_stop)
     with suppress(RedisError):
         worker.work(logging_level=settings.LOG_LEVEL)
+    if worker._stop_requested:
+        raise SystemExit
 
 
 class SiteWorker(Worker):
@@ -77,7 +79,9 @@ class SiteWorker(Worker):
         """End at once. A study can run for hours, and goes on from what it has stored."""
         for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(ending, signal.SIG_IGN)
+        # The exception is lost if it falls into a finaliser, so it must not be the only sign.
         self._stop_requested = True
+        self._kill_job()
         raise SystemExit
 
     def run_maintenance_tasks(self) -> None:
@@ -98,6 +102,8 @@ class SiteWorker(Worker):
             self._report()
 
     def maintain_heartbeats(self, job: Job, execution: Execution) -> None:
+        if self._stop_requested:
+            self._kill_job()
         with suppress(RedisError):  # The job may not even notice.
             super().maintain_heartbeats(job, execution)
 
@@ -121,10 +127,8 @@ class SiteWorker(Worker):
             ending = ending_text(os.waitstatus_to_exitcode(self._job_status))
             cause = None if self._stop_requested else f"its job {ending}"
         elif self.horse_pid:
-            # By its id: just after the fork it still shares our process group.
-            with suppress(ProcessLookupError):
-                os.kill(self.horse_pid, signal.SIGKILL)
-                self.wait_for_horse()
+            self._kill_job()
+            self.wait_for_horse()
         try:
             reclaim(Loss.of_job(job.id, cause))
         except db.Error as error:
@@ -132,7 +136,15 @@ class SiteWorker(Worker):
         finally:
             db.connections.close_all()
 
+    def _kill_job(self) -> None:
+        """By its id: just after the fork it still shares our process group."""
+        if self.horse_pid:
+            with suppress(ProcessLookupError):
+                os.kill(self.horse_pid, signal.SIGKILL)
+
     def _ask_to_stay(self) -> None:
+        if self._stop_requested:
+            raise StopRequested
         try:
             admit_worker()
         except (LaunchError, db.Error):

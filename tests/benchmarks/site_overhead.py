@@ -22,13 +22,13 @@ SEARCHES = {
 
 
 def calibrated(search):
-    """With as many replications as take the wanted time at the points that this search visits."""
+    """With as many replications as make its evaluations take the wanted time on average."""
     simulators.warm_up()
     model = simulators.load_model(MODEL)
     trial = optimizer.run_study(
         optimizer.Study.from_document(search | {"analysis": {"replications": 1000}}, model)
     ).to_json()
-    replications = SECONDS_AN_EVALUATION * trial["replications"] / trial["cpu_seconds"]
+    replications = 1000 * SECONDS_AN_EVALUATION * trial["evaluations"] / trial["cpu_seconds"]
     return search | {"analysis": {"replications": int(round(replications, -2))}}
 
 
@@ -60,9 +60,7 @@ def compare(team, document):
         (study,) = through_the_site(team, document)
         assert study["result"]["best"] == result["best"]
         alone.append(result["seconds"])
-        each.append(
-            result["cpu_seconds"] / result["replications"] * document["analysis"]["replications"]
-        )
+        each.append(result["cpu_seconds"] / result["evaluations"])
         served.append(seconds_of(study))
     alone, served = statistics.mean(alone), statistics.mean(served)
     return (
