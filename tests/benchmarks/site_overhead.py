@@ -13,16 +13,16 @@ from tests.processes import cpu_seconds
 from tests.team import both_set_ups
 
 SECONDS_AN_EVALUATION = 0.2
-ROUNDS = 3
+ROUNDS = 2
 MODEL = next(path for path in simulators.example_paths() if path.stem == "maintenance")
-SEARCHES = {
-    "`pso`, 80 evaluations": {"strategy": {"name": "pso"}, "stop": {"evaluations": 80}},
-    "`annealing`, 80 evaluations": {"strategy": {"name": "annealing"}, "stop": {"evaluations": 80}},
-}
+EVALUATIONS = 160
+# One asks for twenty points at once, the other for one at a time.
+STRATEGIES = ["pso", "annealing"]
 
 
-def calibrated(search):
+def calibrated(strategy):
     """With as many replications as make its evaluations take the wanted time on average."""
+    search = {"strategy": {"name": strategy}, "stop": {"evaluations": EVALUATIONS}}
     simulators.warm_up()
     model = simulators.load_model(MODEL)
     trial = optimizer.run_study(
@@ -54,21 +54,22 @@ def seconds_of(study):
 
 
 def compare(team, document):
-    alone, served, each = [], [], []
+    """Both simulate the same, so their processor times show how the machine's speed drifts."""
+    alone, served = [], []
     for _ in range(ROUNDS):
-        result = on_the_command_line(team, document)
+        alone.append(on_the_command_line(team, document))
         (study,) = through_the_site(team, document)
-        assert study["result"]["best"] == result["best"]
-        alone.append(result["seconds"])
-        each.append(result["cpu_seconds"] / result["evaluations"])
-        served.append(seconds_of(study))
-    alone, served = statistics.mean(alone), statistics.mean(served)
-    return (
-        f"{statistics.mean(each):.2f} s",
-        f"{alone:.1f} s",
-        f"{served:.1f} s",
-        f"{served / alone:.2f}",
-    )
+        assert study["result"]["best"] == alone[-1]["best"]
+        served.append(study["result"] | {"seconds": seconds_of(study)})
+
+    def mean(runs, key):
+        return statistics.mean(run[key] for run in runs)
+
+    ratio = mean(served, "seconds") / mean(alone, "seconds")
+    drift = mean(served, "cpu_seconds") / mean(alone, "cpu_seconds")
+    each = mean(alone, "cpu_seconds") / mean(alone, "evaluations")
+    times = [f"{mean(runs, 'seconds'):.1f} s" for runs in (alone, served)]
+    return f"{each:.2f} s", *times, f"{ratio:.2f}", f"{ratio / drift:.2f}"
 
 
 def costs(team, document):
@@ -91,14 +92,14 @@ def costs(team, document):
 
 
 def main():
-    documents = {name: calibrated(search) for name, search in SEARCHES.items()}
+    documents = {f"`{name}`": calibrated(name) for name in STRATEGIES}
     times, shares = [], []
     for database, team in both_set_ups(workers=usable_cores()):
         times += [(name, database, *compare(team, each)) for name, each in documents.items()]
         shares.append((database, *costs(team, next(iter(documents.values())))))
     table(
-        f"A study at {SECONDS_AN_EVALUATION} s an evaluation, on {usable_cores()} cores",
-        ["Search", "Site on", "An evaluation", "Command line", "Site", "Ratio"],
+        f"A study of {EVALUATIONS} evaluations, on {usable_cores()} cores",
+        ["Strategy", "Site on", "An evaluation", "Command line", "Site", "Ratio", "At equal speed"],
         times,
     )
     table(
