@@ -58,7 +58,7 @@ def main():
             crowds[name].append(f"{first_results(team, crowd):.1f}")
         for each in disturbances.ON_SERVERS:
             applies = team.servers or each in disturbances.ON_ONE_MACHINE
-            name = each.__name__.replace("_", " ").capitalize()
+            name = each.__name__.replace("_", " ").capitalize().replace("sql", "SQL")
             faults[name].append(f"{next_result(team, each):.1f}" if applies else "")
     for _, team in both_set_ups(workers=MANY_WORKERS):
         seconds = first_results(team, [studies.endless] * MANY_WORKERS)

@@ -45,17 +45,26 @@ def own_site(chromium, tmp_path_factory):
 
 
 @pytest.fixture
-def pages(own_site, page_for, browser_faults):
+def pages_on(page_for, browser_faults):
     """A study's page and an experiment's, both under way, in one member's browser."""
-    study = page_for("member", on=own_site)
-    both = [study, study.context.new_page()]
-    for page, path in zip(both, own_site.shell(_LAUNCH).split(), strict=True):
-        page.goto(path)
-    for page in both:
-        expect(page.locator(".scatterlayer .trace").first).to_be_attached(timeout=PATIENCE)
-    yield both
-    expected = ("WebSocket connection", "net::ERR_", "404 (Not Found)")
+
+    def open_both(site):
+        study = page_for("member", on=site)
+        both = [study, study.context.new_page()]
+        for page, path in zip(both, site.shell(_LAUNCH).split(), strict=True):
+            page.goto(path)
+        for page in both:
+            expect(page.locator(".scatterlayer .trace").first).to_be_attached(timeout=PATIENCE)
+        return both
+
+    yield open_both
+    expected = ("WebSocket connection", "net::ERR_", "404 (Not Found)", "503 (Service")
     browser_faults[:] = [each for each in browser_faults if not any(e in each for e in expected)]
+
+
+@pytest.fixture
+def pages(own_site, pages_on):
+    return pages_on(own_site)
 
 
 @contextmanager
@@ -65,6 +74,15 @@ def frozen(pid):
         yield
     finally:
         os.kill(pid, signal.SIGCONT)
+
+
+@contextmanager
+def stopped(server):
+    server.stop()
+    try:
+        yield
+    finally:
+        server.start()
 
 
 def expect_notice(pages, text, shown=True):
@@ -118,6 +136,17 @@ def test_pages_catch_up_when_the_whole_site_was_restarted(own_site, pages):
     own_site.stop()
     expect_notice(pages, "It is reconnecting")
     own_site.start()
+    expect_to_catch_up(pages)
+
+
+def test_pages_catch_up_when_redis_and_postgresql_were_restarted(servers, start_site, pages_on):
+    pages = pages_on(start_site(settings=servers.new_site()).add_people())
+    with stopped(servers.redis):
+        expect_notice(pages, "The message server is not answering")
+    expect_notice(pages, "The message server is not answering", shown=False)
+    expect_progress(pages)
+    with stopped(servers.postgres):
+        expect_notice(pages, "It is reconnecting")
     expect_to_catch_up(pages)
 
 

@@ -1,4 +1,4 @@
-"""What each release stored and offered, in a folder of its number. See docs/compatibility.md."""
+"""What each release stored and offered, in a folder of its number. See docs/developing.md."""
 
 from importlib.metadata import version
 from pathlib import Path

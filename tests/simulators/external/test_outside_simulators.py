@@ -147,3 +147,19 @@ def test_model_can_only_name_what_is_registered(register):
         evaluate(MODEL.replace('"tool"', '"os:system"'))
     with pytest.raises(ModelError, match='unknown key "command"'):
         parse_model(MODEL + 'command = ["true"]')
+
+
+def test_no_secret_of_the_site_reaches_a_simulator(register, monkeypatch):
+    names = ["SECRET_KEY", "PROXY_SECRET", "LDAP_BIND_PASSWORD"]
+    for name in ["DATABASE_URL", "REDIS_URL", *(f"NETUNE_{name}" for name in names), "HARMLESS"]:
+        monkeypatch.setenv(name, "hunter2")
+    count = "list(os.environ.values()).count('hunter2')"
+    register(f"import os\ndef run(p, seed, n): return {{'y': {count}}}", 'function = "tool:run"')
+    assert evaluate(MODEL + "deterministic = true").measures["y"].value == 1
+
+
+def test_a_simulators_own_time_counts_as_work(register):
+    register("import time; time.sleep(0.3); print('{\"y\": 1}')")
+    model = parse_model(MODEL + "deterministic = true")
+    result = run_study(Study.from_document({"maximize": "y", "strategy": "grid"}, model))
+    assert result.cpu_seconds >= 5 * 0.3
