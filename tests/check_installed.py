@@ -5,7 +5,7 @@ import re
 import sys
 from pathlib import Path
 from urllib.parse import urlencode
-from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 from tests.site_process import PASSWORD, Site
 
@@ -55,7 +55,10 @@ def check_pages(site):
     files = [file for file in (CHECKOUT / "static").rglob("*") if file.is_file()]
     assert any("plotly" in file.name for file in files)
     for file in files:
-        assert fetch(f"{site.url}/{file.relative_to(CHECKOUT)}") == file.read_bytes(), file
+        # A compressed copy has no address of its own: it is sent to a browser that takes it.
+        url = f"{site.url}/{file.relative_to(CHECKOUT)}".removesuffix(".gz")
+        encoding = "gzip" if file.suffix == ".gz" else "identity"
+        assert fetch(Request(url, headers={"Accept-Encoding": encoding})) == file.read_bytes(), file
     print(f"The installed site served its pages and {len(files)} static files.")
 
 
